@@ -1,0 +1,1 @@
+//! A doubly linked list with cursors and safe O(1) handles.

@@ -1,0 +1,1 @@
+//! A sorted set of integers in as few bytes as they need.

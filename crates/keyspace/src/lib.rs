@@ -1,0 +1,1 @@
+//! Redis's keyspace as an in-process value.

@@ -1,0 +1,1 @@
+//! The LZF compression format, as Redis uses it.

@@ -1,0 +1,1 @@
+//! A compact deque of byte strings, as linked and optionally compressed ziplists.

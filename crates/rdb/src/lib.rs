@@ -1,0 +1,1 @@
+//! A streaming, validating reader of Redis and Valkey dump files.

@@ -1,0 +1,1 @@
+//! Redis's data structures and keyspace, in process.

@@ -1,0 +1,1 @@
+//! A binary-safe byte string, one pointer wide.

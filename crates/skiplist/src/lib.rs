@@ -1,0 +1,1 @@
+//! A set ordered by score, with rank and select in O(log n).

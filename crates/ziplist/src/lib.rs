@@ -1,0 +1,1 @@
+//! Strings and integers packed into one allocation, in Redis's ziplist format.
