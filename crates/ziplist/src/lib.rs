@@ -1,1 +1,31 @@
-//! Strings and integers packed into one allocation, in Redis's ziplist format.
+#![doc = include_str!("../README.md")]
+#![no_std]
+
+extern crate alloc;
+
+mod buffer;
+mod cascade;
+mod codec;
+mod cursor;
+mod deque;
+mod edit;
+mod entry;
+mod error;
+mod find;
+mod iter;
+mod list;
+mod owned;
+#[cfg(feature = "serde")]
+mod serde;
+mod traits;
+mod validate;
+mod view;
+
+pub use cursor::{Cursor, CursorMut};
+pub use deque::ZiplistDeque;
+pub use entry::{Entry, parse_int};
+pub use error::{Error, ErrorKind};
+pub use iter::{IntoIter, Iter};
+pub use list::Ziplist;
+pub use owned::{OwnedBytes, OwnedEntry};
+pub use view::ZiplistRef;

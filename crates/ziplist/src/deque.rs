@@ -1,0 +1,198 @@
+//! A ziplist with room to spare at both ends.
+//!
+//! The list lies somewhere inside a larger block, header and all, so it can always be read in place.
+//! An edit moves whichever side of it is shorter. At the front, that is only the ten-byte header.
+
+use alloc::boxed::Box;
+use alloc::vec;
+use core::ops::{Range, RangeBounds};
+
+use crate::codec::{self, END, HEADER};
+use crate::edit::{self, Storage};
+use crate::{Entry, Error, ZiplistRef};
+
+/// A ziplist that keeps spare room before and after its bytes, for pushing and popping at both ends.
+///
+/// It gives the same bytes as a [`Ziplist`](crate::Ziplist) does. Read it through
+/// [`view`](Self::view).
+///
+/// ```
+/// use ziplist::{Ziplist, ZiplistDeque};
+///
+/// let mut queue = ZiplistDeque::with_capacity(64);
+/// queue.push_back("first")?;
+/// queue.push_back("second")?;
+/// assert_eq!(queue.pop_front_with(|entry| entry.to_vec()).unwrap(), b"first");
+/// assert_eq!(Ziplist::from(queue.view()), Ziplist::from_iter(["second"]));
+/// # Ok::<(), ziplist::Error>(())
+/// ```
+#[derive(Clone)]
+pub struct ZiplistDeque {
+    block: Box<[u8]>,
+    start: u32,
+    end: u32,
+}
+
+impl ZiplistDeque {
+    /// Makes an empty list in a block of `bytes` bytes, or the nearest size from 11 bytes to 1 GiB.
+    ///
+    /// Takes *O*(`bytes`) time.
+    pub fn with_capacity(bytes: usize) -> Self {
+        let mut block = vec![0; bytes.clamp(codec::EMPTY.len(), codec::MAX_BYTES)];
+        block[..codec::EMPTY.len()].copy_from_slice(&codec::EMPTY);
+        Self { block: block.into(), start: 0, end: codec::EMPTY.len() as u32 }
+    }
+
+    /// Borrows the list as a view.
+    ///
+    /// Takes *O*(1) time.
+    #[inline]
+    pub fn view(&self) -> ZiplistRef<'_> {
+        ZiplistRef::trusted(&self.block[self.used()])
+    }
+
+    /// Returns the size of the block, spare room included.
+    ///
+    /// Takes *O*(1) time.
+    #[inline]
+    pub fn heap_bytes(&self) -> usize {
+        self.block.len()
+    }
+
+    /// Adds `value` at the front.
+    ///
+    /// Takes amortised *O*(1) time, unless it starts a cascade.
+    ///
+    /// # Errors
+    ///
+    /// Fails if the list would pass 1 GiB.
+    #[inline]
+    pub fn push_front<'e>(&mut self, value: impl Into<Entry<'e>>) -> Result<(), Error> {
+        edit::push_front(self, value.into())
+    }
+
+    /// Adds `value` at the back.
+    ///
+    /// Takes amortised *O*(1) time.
+    ///
+    /// # Errors
+    ///
+    /// Fails if the list would pass 1 GiB.
+    #[inline]
+    pub fn push_back<'e>(&mut self, value: impl Into<Entry<'e>>) -> Result<(), Error> {
+        edit::push_back(self, value.into())
+    }
+
+    /// Shows the first entry to `f`, then removes it.
+    ///
+    /// Takes *O*(1) time below 65,535 entries.
+    #[inline]
+    pub fn pop_front_with<R>(&mut self, f: impl FnOnce(Entry<'_>) -> R) -> Option<R> {
+        edit::pop_front(self, f)
+    }
+
+    /// Shows the last entry to `f`, then removes it.
+    ///
+    /// Takes *O*(1) time below 65,535 entries.
+    #[inline]
+    pub fn pop_back_with<R>(&mut self, f: impl FnOnce(Entry<'_>) -> R) -> Option<R> {
+        edit::pop_back(self, f)
+    }
+
+    /// Removes the entries whose indexes are in `range`.
+    ///
+    /// Takes time linear in the distance from the nearer end to the far side of the range.
+    ///
+    /// # Errors
+    ///
+    /// Fails if a cascade would take the list past 1 GiB.
+    ///
+    /// # Panics
+    ///
+    /// Panics if the range is reversed or ends past the last entry.
+    #[track_caller]
+    pub fn remove_range(&mut self, range: impl RangeBounds<usize>) -> Result<(), Error> {
+        let range = self.view().resolve(range);
+        edit::remove_range(self, range)
+    }
+
+    #[inline]
+    fn used(&self) -> Range<usize> {
+        self.start as usize..self.end as usize
+    }
+
+    /// Moves the list so that there are `front` bytes free before it and `back` after it. One of the
+    /// two is zero.
+    #[cold]
+    fn make_room(&mut self, front: usize, back: usize) {
+        let used = self.used();
+        let needed = used.len() + front + back;
+        // A move must win room in proportion to its cost, or the next push would move again.
+        let stays = self.block.len() >= needed + needed / 8;
+        let capacity = if stays { self.block.len() } else { needed + needed / 4 };
+        let spare = capacity - needed;
+        // The other end keeps some of what it had, in case pushes alternate.
+        let share = if self.view().stored_count() <= 1 { 0 } else { spare / 4 };
+        let start = match front {
+            0 => share.min(used.start),
+            _ => front + spare - share.min(self.block.len() - used.end),
+        };
+        if stays {
+            self.block.copy_within(used.clone(), start);
+        } else {
+            let mut block = vec![0; capacity].into_boxed_slice();
+            block[start..start + used.len()].copy_from_slice(&self.block[used.clone()]);
+            self.block = block;
+        }
+        (self.start, self.end) = (start as u32, (start + used.len()) as u32);
+    }
+}
+
+impl Storage for ZiplistDeque {
+    #[inline]
+    fn view(&self) -> ZiplistRef<'_> {
+        self.view()
+    }
+
+    #[inline(always)]
+    fn resize(&mut self, range: Range<usize>, size: usize) {
+        let growth = size.saturating_sub(range.len());
+        let after = self.used().len() - codec::EMPTY.len() - range.end;
+        // `zltail` and `zllen` are rewritten after each edit, so the header need not be moved.
+        if range.start < after {
+            if growth > self.start as usize {
+                self.make_room(growth, 0);
+            }
+            let from = self.start as usize + HEADER;
+            let to = from + range.len() - size;
+            if range.start > 0 {
+                self.block.copy_within(from..from + range.start, to);
+            }
+            self.start = (to - HEADER) as u32;
+        } else {
+            if growth > self.block.len() - self.end as usize {
+                self.make_room(0, growth);
+            }
+            let from = self.start as usize + HEADER + range.end;
+            let to = from + size - range.len();
+            if after > 0 {
+                self.block.copy_within(from..from + after, to);
+            }
+            self.block[to + after] = END;
+            self.end = (to + after + 1) as u32;
+        }
+        let (start, zlbytes) = (self.start as usize, self.end - self.start);
+        self.block[start..start + 4].copy_from_slice(&zlbytes.to_le_bytes());
+    }
+
+    #[inline]
+    fn parts_mut(&mut self) -> (&mut [u8; 6], &mut [u8]) {
+        edit::split_parts(&mut self.block[self.start as usize + 4..self.end as usize])
+    }
+}
+
+impl From<ZiplistRef<'_>> for ZiplistDeque {
+    fn from(list: ZiplistRef<'_>) -> Self {
+        Self { block: list.as_bytes().into(), start: 0, end: list.as_bytes().len() as u32 }
+    }
+}

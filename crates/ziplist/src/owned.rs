@@ -1,0 +1,153 @@
+//! Values that have been copied out of a list.
+
+use alloc::boxed::Box;
+use alloc::vec::Vec;
+use core::borrow::Borrow;
+use core::fmt;
+use core::hash::{Hash, Hasher};
+use core::ops::Deref;
+
+use crate::Entry;
+
+const INLINE: usize = 22;
+
+/// An immutable byte string that needs no allocation up to 22 bytes.
+#[derive(Clone)]
+pub struct OwnedBytes(Repr);
+
+#[derive(Clone)]
+enum Repr {
+    Inline { len: u8, bytes: [u8; INLINE] },
+    Boxed(Box<[u8]>),
+}
+
+impl Deref for OwnedBytes {
+    type Target = [u8];
+
+    #[inline]
+    fn deref(&self) -> &[u8] {
+        match &self.0 {
+            Repr::Inline { len, bytes } => &bytes[..usize::from(*len)],
+            Repr::Boxed(bytes) => bytes,
+        }
+    }
+}
+
+impl AsRef<[u8]> for OwnedBytes {
+    #[inline]
+    fn as_ref(&self) -> &[u8] {
+        self
+    }
+}
+
+impl Borrow<[u8]> for OwnedBytes {
+    fn borrow(&self) -> &[u8] {
+        self
+    }
+}
+
+impl From<&[u8]> for OwnedBytes {
+    #[inline]
+    fn from(source: &[u8]) -> Self {
+        let mut bytes = [0; INLINE];
+        let Some(used) = bytes.get_mut(..source.len()) else {
+            return Self(Repr::Boxed(source.into()));
+        };
+        used.copy_from_slice(source);
+        Self(Repr::Inline { len: source.len() as u8, bytes })
+    }
+}
+
+impl From<Vec<u8>> for OwnedBytes {
+    fn from(bytes: Vec<u8>) -> Self {
+        Self(Repr::Boxed(bytes.into()))
+    }
+}
+
+impl From<OwnedBytes> for Vec<u8> {
+    fn from(bytes: OwnedBytes) -> Self {
+        match bytes.0 {
+            Repr::Inline { .. } => bytes.to_vec(),
+            Repr::Boxed(bytes) => bytes.into(),
+        }
+    }
+}
+
+impl PartialEq for OwnedBytes {
+    fn eq(&self, other: &Self) -> bool {
+        **self == **other
+    }
+}
+
+impl Eq for OwnedBytes {}
+
+impl Hash for OwnedBytes {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        (**self).hash(state);
+    }
+}
+
+impl fmt::Debug for OwnedBytes {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        Entry::Bytes(self).fmt(f)
+    }
+}
+
+/// An [`Entry`] that owns its bytes. It compares and hashes by value too.
+#[derive(Clone)]
+pub enum OwnedEntry {
+    /// Any bytes.
+    Bytes(OwnedBytes),
+    /// An integer.
+    Int(i64),
+}
+
+impl OwnedEntry {
+    /// Borrows the value.
+    ///
+    /// Takes *O*(1) time.
+    #[inline]
+    pub fn as_entry(&self) -> Entry<'_> {
+        match self {
+            Self::Bytes(bytes) => Entry::Bytes(bytes),
+            Self::Int(int) => Entry::Int(*int),
+        }
+    }
+}
+
+impl From<Entry<'_>> for OwnedEntry {
+    #[inline]
+    fn from(entry: Entry<'_>) -> Self {
+        match entry {
+            Entry::Bytes(bytes) => Self::Bytes(bytes.into()),
+            Entry::Int(int) => Self::Int(int),
+        }
+    }
+}
+
+impl<'a> From<&'a OwnedEntry> for Entry<'a> {
+    #[inline]
+    fn from(entry: &'a OwnedEntry) -> Self {
+        entry.as_entry()
+    }
+}
+
+impl PartialEq for OwnedEntry {
+    fn eq(&self, other: &Self) -> bool {
+        self.as_entry() == other.as_entry()
+    }
+}
+
+impl Eq for OwnedEntry {}
+
+impl Hash for OwnedEntry {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        self.as_entry().hash(state);
+    }
+}
+
+impl fmt::Debug for OwnedEntry {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.as_entry().fmt(f)
+    }
+}
