@@ -1,0 +1,129 @@
+//! Building a list from many entries at once.
+
+use alloc::vec::Vec;
+use core::{error, fmt, mem};
+
+use crate::SkipList;
+use crate::entries::{Entries, MAX_LEN};
+use crate::towers::Towers;
+
+/// The error when [`SkipList::from_sorted`] meets an entry that is not above the one before it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct UnsortedError {
+    index: usize,
+}
+
+impl UnsortedError {
+    /// Returns that entry's position in the input, counting from zero.
+    pub fn index(&self) -> usize {
+        self.index
+    }
+}
+
+impl fmt::Display for UnsortedError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "entry {} is out of order or repeats the one before it", self.index)
+    }
+}
+
+impl error::Error for UnsortedError {}
+
+/// Packs entries into full nodes, in the order given.
+struct Packer<S, M> {
+    /// Empty until `finish`, but for its length.
+    list: SkipList<S, M>,
+    full: Vec<(Entries<S, M>, usize)>,
+    open: Entries<S, M>,
+}
+
+impl<S: Copy, M> Packer<S, M> {
+    fn new() -> Self {
+        Self { list: SkipList::new(), full: Vec::new(), open: Entries::new() }
+    }
+
+    fn last(&self) -> Option<(S, &M)> {
+        self.open.len().checked_sub(1).map(|index| self.open.get(index))
+    }
+
+    #[inline]
+    fn push(&mut self, score: S, member: M) {
+        if self.open.len() == MAX_LEN {
+            let full = mem::replace(&mut self.open, Entries::with_capacity(MAX_LEN));
+            self.full.push((full, self.list.heights.draw()));
+        }
+        self.open.push(score, member);
+        self.list.len += 1;
+    }
+
+    fn finish(mut self) -> SkipList<S, M> {
+        if self.open.len() > 0 {
+            self.open.trim();
+            self.full.push((self.open, self.list.heights.draw()));
+        }
+        SkipList { towers: Towers::from_nodes(self.full), ..self.list }
+    }
+}
+
+impl<S: Ord + Copy, M: Ord> SkipList<S, M> {
+    /// Builds a list of full nodes from entries in ascending order.
+    ///
+    /// Takes *O*(*n*) time.
+    ///
+    /// # Errors
+    ///
+    /// Fails at the first entry that is below the one before it, or equal to it. The entries read so
+    /// far are dropped.
+    ///
+    /// ```
+    /// use skiplist::SkipList;
+    ///
+    /// assert_eq!(SkipList::from_sorted([(1, 'a'), (1, 'b')])?.len(), 2);
+    /// assert_eq!(SkipList::from_sorted([(1, 'b'), (1, 'a')]).unwrap_err().index(), 1);
+    /// # Ok::<(), skiplist::UnsortedError>(())
+    /// ```
+    pub fn from_sorted(entries: impl IntoIterator<Item = (S, M)>) -> Result<Self, UnsortedError> {
+        let mut packer = Packer::new();
+        for (index, (score, member)) in entries.into_iter().enumerate() {
+            if packer.last().is_some_and(|last| last >= (score, &member)) {
+                return Err(UnsortedError { index });
+            }
+            packer.push(score, member);
+        }
+        Ok(packer.finish())
+    }
+}
+
+/// Sorts the entries and packs them into full nodes. Of equal pairs, the first is kept.
+impl<S: Ord + Copy, M: Ord> FromIterator<(S, M)> for SkipList<S, M> {
+    fn from_iter<I: IntoIterator<Item = (S, M)>>(entries: I) -> Self {
+        // Not `collect`, which would allocate on the word of the size hint.
+        let mut sorted = Vec::new();
+        entries.into_iter().for_each(|entry| sorted.push(entry));
+        sorted.sort();
+        sorted.dedup();
+        let mut packer = Packer::new();
+        sorted.into_iter().for_each(|(score, member)| packer.push(score, member));
+        packer.finish()
+    }
+}
+
+impl<S: Ord + Copy, M: Ord, const N: usize> From<[(S, M); N]> for SkipList<S, M> {
+    fn from(entries: [(S, M); N]) -> Self {
+        Self::from_iter(entries)
+    }
+}
+
+impl<S: Ord + Copy, M: Ord> Extend<(S, M)> for SkipList<S, M> {
+    fn extend<I: IntoIterator<Item = (S, M)>>(&mut self, entries: I) {
+        for (score, member) in entries {
+            self.insert(score, member);
+        }
+    }
+}
+
+impl<'a, S: Ord + Copy, M: Ord + Copy> Extend<(S, &'a M)> for SkipList<S, M> {
+    fn extend<I: IntoIterator<Item = (S, &'a M)>>(&mut self, entries: I) {
+        self.extend(entries.into_iter().map(|(score, &member)| (score, member)));
+    }
+}
