@@ -1,1 +1,19 @@
-//! A hash map that never pauses to grow, with cursor scans and random entries.
+#![doc = include_str!("../README.md")]
+#![no_std]
+
+extern crate alloc;
+#[cfg(feature = "std")]
+extern crate std;
+
+#[macro_use]
+mod macros;
+
+mod error;
+mod hash;
+mod raw;
+pub mod table;
+mod tags;
+
+pub use error::TryReserveError;
+pub use hash::{DefaultHashBuilder, DefaultHasher};
+pub use table::{Growth, ResizePolicy, Stats, Table, TableStats};

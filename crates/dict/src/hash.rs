@@ -1,0 +1,93 @@
+//! The default hasher: ahash behind types of our own, so that it can change.
+
+use core::fmt;
+use core::hash::{BuildHasher, Hasher};
+
+/// The default hasher: keyed ahash.
+///
+/// With the `std` feature, each one made by `default` has its own random key, so that outsiders
+/// cannot choose keys that collide. Without it there is no source of randomness, and the key is
+/// fixed: pass a secret to [`with_seed`](Self::with_seed) instead.
+///
+/// Hashes differ between processors and releases. Do not store them.
+#[derive(Clone)]
+pub struct DefaultHashBuilder(ahash::RandomState);
+
+impl DefaultHashBuilder {
+    /// Makes a hasher that is the same for the same `seed`, for runs that repeat.
+    ///
+    /// Takes *O*(1) time.
+    pub const fn with_seed(seed: u64) -> Self {
+        Self::with_secrets(seed, seed)
+    }
+
+    const fn with_secrets(a: u64, b: u64) -> Self {
+        // Keys with a known difference would have collisions that hold under every seed.
+        Self(ahash::RandomState::with_seeds(mix(a, 1), mix(b, 2), mix(a, 3), mix(b, 4)))
+    }
+}
+
+/// Returns the `n`th output of SplitMix64.
+const fn mix(seed: u64, n: u64) -> u64 {
+    let x = seed.wrapping_add(n.wrapping_mul(0x9e37_79b9_7f4a_7c15));
+    let x = (x ^ x >> 30).wrapping_mul(0xbf58_476d_1ce4_e5b9);
+    let x = (x ^ x >> 27).wrapping_mul(0x94d0_49bb_1331_11eb);
+    x ^ x >> 31
+}
+
+impl Default for DefaultHashBuilder {
+    #[cfg(feature = "std")]
+    fn default() -> Self {
+        let random = std::hash::RandomState::new();
+        Self::with_secrets(random.hash_one(0_u8), random.hash_one(1_u8))
+    }
+
+    #[cfg(not(feature = "std"))]
+    fn default() -> Self {
+        Self::with_seed(0)
+    }
+}
+
+impl BuildHasher for DefaultHashBuilder {
+    type Hasher = DefaultHasher;
+
+    #[inline]
+    fn build_hasher(&self) -> DefaultHasher {
+        DefaultHasher(self.0.build_hasher())
+    }
+}
+
+impl fmt::Debug for DefaultHashBuilder {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("DefaultHashBuilder").finish_non_exhaustive()
+    }
+}
+
+/// The hasher that a [`DefaultHashBuilder`] builds.
+#[derive(Clone)]
+pub struct DefaultHasher(ahash::AHasher);
+
+macro_rules! forward {
+    ($($write:ident($input:ty)),+) => {$(
+        #[inline]
+        fn $write(&mut self, input: $input) {
+            self.0.$write(input);
+        }
+    )+};
+}
+
+impl Hasher for DefaultHasher {
+    forward!(write(&[u8]), write_usize(usize), write_u128(u128));
+    forward!(write_u8(u8), write_u16(u16), write_u32(u32), write_u64(u64));
+
+    #[inline]
+    fn finish(&self) -> u64 {
+        self.0.finish()
+    }
+}
+
+impl fmt::Debug for DefaultHasher {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("DefaultHasher").finish_non_exhaustive()
+    }
+}

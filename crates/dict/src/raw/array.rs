@@ -1,0 +1,306 @@
+//! A directory of segments, any of which may be missing.
+
+#![allow(unsafe_code)]
+
+use alloc::alloc::{Layout, alloc_zeroed};
+use alloc::boxed::Box;
+use alloc::vec::Vec;
+use core::{ptr, slice};
+
+use super::bucket::{Bucket, BucketMut, Place};
+use super::chain::Chains;
+use super::segment::{SEGMENT_BUCKETS, SEGMENT_SLOTS, Segment};
+use crate::TryReserveError;
+use crate::tags::{LANES, Tag};
+
+/// The number of slots in an array: zero, or a power of two from four up.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Size {
+    /// The number of buckets, less one.
+    mask: u32,
+    /// The slots in each bucket, which is sixteen unless there is only one bucket.
+    width: u8,
+}
+
+impl Size {
+    pub(crate) const ZERO: Self = Self { mask: 0, width: 0 };
+    pub(crate) const MIN: Self = Self { mask: 0, width: 4 };
+
+    /// Returns the smallest size with at least `slots` slots.
+    pub(crate) fn at_least(slots: usize) -> Result<Self, TryReserveError> {
+        let size = || {
+            let slots = slots.max(Self::MIN.slots()).checked_next_power_of_two()?;
+            let mask = u32::try_from((slots - 1) / LANES).ok()?;
+            Some(Self { mask, width: slots.min(LANES) as u8 })
+        };
+        size().ok_or(TryReserveError::CapacityOverflow)
+    }
+
+    #[inline]
+    pub(crate) fn buckets(self) -> usize {
+        self.mask as usize + 1
+    }
+
+    #[inline]
+    pub(crate) fn slots(self) -> usize {
+        self.buckets() * usize::from(self.width)
+    }
+
+    /// Returns the bucket for a hash: its low bits.
+    #[inline]
+    pub(crate) fn index(self, hash: u64) -> usize {
+        (hash as u32 & self.mask) as usize
+    }
+
+    pub(crate) fn segments(self) -> usize {
+        self.buckets().div_ceil(SEGMENT_BUCKETS)
+    }
+
+    fn segment_slots(self) -> usize {
+        self.slots().min(SEGMENT_SLOTS)
+    }
+}
+
+/// Running totals, which spare a walk over the segments.
+#[derive(Clone, Copy)]
+pub(super) struct Tally {
+    bytes: usize,
+    /// No segment has more overflow nodes than this.
+    most_nodes: u32,
+}
+
+impl Tally {
+    /// Records a change to chains that used to take `before` bytes.
+    pub(super) fn note<T>(&mut self, before: usize, chains: &Chains<T>) {
+        self.bytes = self.bytes - before + chains.heap_bytes();
+        self.most_nodes = self.most_nodes.max(chains.nodes.len() as u32);
+    }
+}
+
+/// An array of at most one segment needs no directory.
+#[derive(Clone)]
+enum Directory<T> {
+    One(Option<Segment<T>>),
+    Many(Box<[Option<Segment<T>>]>),
+}
+
+impl<T> Directory<T> {
+    fn new(segments: usize) -> Result<Self, TryReserveError> {
+        if segments <= 1 {
+            return Ok(Self::One(None));
+        }
+        let layout = Layout::array::<Option<Segment<T>>>(segments)
+            .map_err(|_| TryReserveError::CapacityOverflow)?;
+        // SAFETY: the layout is not empty. Zeroed pages let a huge directory appear at no cost.
+        let block = unsafe { alloc_zeroed(layout) };
+        if block.is_null() {
+            return Err(TryReserveError::AllocError { layout });
+        }
+        // SAFETY: the block has this slice's layout. A segment is a transparent `NonNull`, so zeros
+        // are `None`.
+        Ok(Self::Many(unsafe {
+            Box::from_raw(ptr::slice_from_raw_parts_mut(block.cast(), segments))
+        }))
+    }
+
+    fn heap_bytes(&self) -> usize {
+        match self {
+            Self::One(_) => 0,
+            Self::Many(all) => size_of_val::<[_]>(all),
+        }
+    }
+
+    #[inline]
+    fn all(&self) -> &[Option<Segment<T>>] {
+        match self {
+            Self::One(only) => slice::from_ref(only),
+            Self::Many(all) => all,
+        }
+    }
+
+    #[inline]
+    fn all_mut(&mut self) -> &mut [Option<Segment<T>>] {
+        match self {
+            Self::One(only) => slice::from_mut(only),
+            Self::Many(all) => all,
+        }
+    }
+}
+
+/// A power-of-two number of buckets, found by the low bits of a hash.
+///
+/// The directory has `size.segments()` places, and each segment has `size.segment_slots()` slots.
+pub(crate) struct Array<T> {
+    directory: Directory<T>,
+    size: Size,
+    tally: Tally,
+}
+
+impl<T> Array<T> {
+    pub(crate) const fn empty() -> Self {
+        let tally = Tally { bytes: 0, most_nodes: 0 };
+        Self { directory: Directory::One(None), size: Size::ZERO, tally }
+    }
+
+    /// Makes an array with none of its segments yet.
+    pub(crate) fn new(size: Size) -> Result<Self, TryReserveError> {
+        Self::bytes_for(size).ok_or(TryReserveError::CapacityOverflow)?;
+        let directory = Directory::new(size.segments())?;
+        Ok(Self { tally: Tally { bytes: directory.heap_bytes(), most_nodes: 0 }, directory, size })
+    }
+
+    /// Returns the bytes that a complete array would take without overflow, if it could exist.
+    pub(crate) fn bytes_for(size: Size) -> Option<usize> {
+        let (segment, _) = Segment::<T>::layout(size.segment_slots()).ok()?;
+        let place = if size.segments() > 1 { size_of::<Option<Segment<T>>>() } else { 0 };
+        let bytes = (segment.size() + place).checked_mul(size.segments())?;
+        isize::try_from(bytes).is_ok().then_some(bytes)
+    }
+
+    #[inline]
+    pub(crate) fn size(&self) -> Size {
+        self.size
+    }
+
+    #[inline]
+    pub(crate) fn heap_bytes(&self) -> usize {
+        self.tally.bytes
+    }
+
+    pub(super) fn segments(&self) -> &[Option<Segment<T>>] {
+        self.directory.all()
+    }
+
+    pub(super) fn into_segments(self) -> (Option<Segment<T>>, Vec<Option<Segment<T>>>) {
+        match self.directory {
+            Directory::One(only) => (only, Vec::new()),
+            Directory::Many(all) => (None, all.into_vec()),
+        }
+    }
+
+    /// Allocates a segment if it is missing.
+    pub(crate) fn allocate(&mut self, segment: usize) -> Result<(), TryReserveError> {
+        if let place @ None = &mut self.directory.all_mut()[segment] {
+            self.tally.bytes += place.insert(Segment::new(self.size.segment_slots())?).heap_bytes();
+        }
+        Ok(())
+    }
+
+    /// Frees a segment, with any entries in it.
+    pub(crate) fn free(&mut self, segment: usize) {
+        if let Some(segment) = self.directory.all_mut()[segment].take() {
+            self.tally.bytes -= segment.heap_bytes();
+        }
+    }
+
+    /// Returns the bucket for a hash, unless its segment is missing.
+    #[inline]
+    pub(crate) fn bucket(&self, hash: u64) -> Option<Bucket<'_, T>> {
+        let index = self.size.index(hash);
+        // SAFETY: the index is below the number of buckets, which the segments share equally.
+        unsafe {
+            let segment = self.directory.all().get_unchecked(index / SEGMENT_BUCKETS).as_ref()?;
+            Some(Bucket::new(segment, index % SEGMENT_BUCKETS))
+        }
+    }
+
+    #[inline]
+    pub(crate) fn bucket_mut(&mut self, hash: u64) -> Option<BucketMut<'_, T>> {
+        let index = self.size.index(hash);
+        // SAFETY: as in `bucket`.
+        unsafe {
+            let place = self.directory.all_mut().get_unchecked_mut(index / SEGMENT_BUCKETS);
+            Some(BucketMut::new(place.as_mut()?, index % SEGMENT_BUCKETS, &mut self.tally))
+        }
+    }
+
+    /// Adds an entry to a bucket whose segment exists.
+    #[inline]
+    pub(crate) fn insert(&mut self, hash: u64, value: T) -> (Place, &mut T) {
+        self.bucket_mut(hash).expect("the segment is allocated").insert(Tag::of(hash), value)
+    }
+
+    /// Moves a bucket's entries to another array, given their hashes in the order of `for_each`.
+    ///
+    /// Only the hash bits that the move reveals are used. So an entry whose hash has changed still
+    /// lands in a segment that the caller expected.
+    #[inline]
+    pub(crate) fn move_bucket(&mut self, index: usize, hashes: &[u32], to: &mut Self) {
+        let buckets = self.size.buckets();
+        let revealed = !self.size.mask;
+        let Some(mut from) = self.bucket_mut(index as u64) else { return };
+        let mut hashes = hashes.iter().map(|hash| u64::from(hash & revealed) | index as u64);
+        let mut next = || hashes.next().unwrap_or(index as u64);
+
+        if to.size.buckets() == 2 * buckets
+            && let Some(low) = to.bucket(index as u64)
+            && let Some(high) = to.bucket((index + buckets) as u64)
+        {
+            // SAFETY: `to` is borrowed mutably, and the halves are not used again.
+            unsafe { from.split_slots([low, high], || next() & buckets as u64 != 0) }
+        }
+        let mut put = |tag, value| {
+            to.bucket_mut(next()).expect("the segment is allocated").insert(tag, value);
+        };
+        from.drain_slots(&mut put);
+        from.drain_chain(&mut put);
+    }
+
+    /// Returns how many positions there are. Each entry has exactly one, and the rest are vacant.
+    pub(crate) fn positions(&self) -> u64 {
+        self.size.slots() as u64 + self.size.segments() as u64 * u64::from(self.tally.most_nodes)
+    }
+
+    /// Returns the bucket index and place of the entry at a position, if there is one.
+    #[inline]
+    pub(crate) fn at(&self, position: u64) -> Option<(u64, Place)> {
+        let Some(beyond) = position.checked_sub(self.size.slots() as u64) else {
+            let (index, lane) = (position / LANES as u64, position as usize % LANES);
+            return self.bucket(index)?.get(Place::Lane(lane)).map(|_| (index, Place::Lane(lane)));
+        };
+        let segment = beyond as usize & (self.size.segments() - 1);
+        self.node_at(segment, (beyond >> self.size.segments().ilog2()) as usize)
+    }
+
+    /// Returns the bucket index and place of one of a segment's overflow nodes.
+    pub(crate) fn node_at(&self, segment: usize, node: usize) -> Option<(u64, Place)> {
+        let bucket = self.segments()[segment].as_ref()?.chains().nodes.get(node)?.bucket;
+        Some(((segment * SEGMENT_BUCKETS + usize::from(bucket)) as u64, Place::Node(node)))
+    }
+
+    /// Returns the number of overflow nodes in a segment.
+    pub(crate) fn nodes_in(&self, segment: usize) -> usize {
+        let segment = self.segments().get(segment).and_then(Option::as_ref);
+        segment.map_or(0, |segment| segment.chains().nodes.len())
+    }
+
+    pub(crate) fn check_invariants(&self) {
+        assert_eq!(self.segments().len(), self.size.segments(), "the directory has the wrong size");
+        for segment in self.segments().iter().flatten() {
+            let mut chained = 0;
+            for (index, header) in segment.headers().iter().enumerate() {
+                let len = segment.chains().check_chain(header.head, index);
+                let full = header.tags.matching(Tag::EMPTY).is_empty();
+                assert!(len == 0 || full, "a bucket has both a chain and a free slot");
+                chained += len;
+            }
+            assert_eq!(chained, segment.chains().nodes.len(), "a node is on no chain");
+            assert!(chained <= self.tally.most_nodes as usize, "a node has no position");
+        }
+        assert_eq!(self.tally.bytes, self.count_bytes(), "the byte count is stale");
+    }
+
+    fn count_bytes(&self) -> usize {
+        let segments = self.segments().iter().flatten().map(Segment::heap_bytes);
+        self.directory.heap_bytes() + segments.sum::<usize>()
+    }
+}
+
+impl<T: Clone> Clone for Array<T> {
+    fn clone(&self) -> Self {
+        let mut copy = Self { directory: self.directory.clone(), ..*self };
+        // The copy's chains have no spare room.
+        copy.tally.bytes = copy.count_bytes();
+        copy
+    }
+}

@@ -1,0 +1,287 @@
+//! Up to 256 buckets in one allocation.
+//!
+//! ```text
+//! … slot 2 | slot 1 | slot 0 | centre | header 0 | header 1 | …
+//!                            ^ the pointer
+//! ```
+//!
+//! Slots run down from the pointer and headers run up, so neither address depends on the segment's
+//! size. Headers are kept together because a miss reads nothing else.
+//!
+//! Safety rests on one rule: **a slot is initialised if its tag is occupied**, and exists unless its
+//! tag is absent. Nothing depends on an entry being in the right bucket.
+
+#![allow(unsafe_code)]
+
+use alloc::alloc::{Layout, alloc, dealloc};
+use core::marker::PhantomData;
+use core::ptr::NonNull;
+use core::slice;
+
+use super::chain::{Chains, Head};
+use crate::TryReserveError;
+use crate::tags::{LANES, Lanes, Tag, Tags};
+
+/// The number of buckets in a full segment. A node names its bucket in one byte.
+pub(crate) const SEGMENT_BUCKETS: usize = 256;
+pub(super) const SEGMENT_SLOTS: usize = SEGMENT_BUCKETS * LANES;
+
+/// What a lookup reads of a bucket before it touches an entry.
+#[derive(Clone, Copy)]
+#[repr(C)]
+pub(super) struct Header {
+    pub(super) tags: Tags,
+    pub(super) head: Head,
+}
+
+impl AsMut<Head> for Header {
+    fn as_mut(&mut self) -> &mut Head {
+        &mut self.head
+    }
+}
+
+struct Centre<T> {
+    chains: Chains<T>,
+    slots: usize,
+}
+
+/// The address of a live segment. It borrows nothing, so its users say who may read and write.
+pub(super) struct Address<T>(NonNull<Centre<T>>);
+
+impl<T> Clone for Address<T> {
+    fn clone(&self) -> Self {
+        *self
+    }
+}
+
+impl<T> Copy for Address<T> {}
+
+impl<T> Address<T> {
+    /// # Safety
+    ///
+    /// The segment must be live, and `bucket` at most its number of buckets.
+    #[inline]
+    pub(super) unsafe fn header(self, bucket: usize) -> NonNull<Header> {
+        // SAFETY: the headers follow the centre.
+        unsafe { self.0.add(1).cast::<Header>().add(bucket) }
+    }
+
+    /// # Safety
+    ///
+    /// The segment must be live, and have this slot.
+    #[inline]
+    pub(super) unsafe fn slot(self, bucket: usize, lane: usize) -> NonNull<T> {
+        // SAFETY: the slots end where the centre starts.
+        unsafe { self.0.cast::<T>().sub(bucket * LANES + lane + 1) }
+    }
+
+    /// # Safety
+    ///
+    /// The segment must be live, and its chains unchanged, for `'a`.
+    #[inline]
+    pub(super) unsafe fn chains<'a>(self) -> &'a Chains<T> {
+        // SAFETY: the caller's promise.
+        unsafe { &self.0.as_ref().chains }
+    }
+
+    /// # Safety
+    ///
+    /// The segment must be live, and its headers and chains otherwise unused, for `'a`.
+    #[inline]
+    pub(super) unsafe fn parts<'a>(mut self) -> (&'a mut [Header], &'a mut Chains<T>) {
+        // SAFETY: the caller's promise; the headers and the centre do not overlap.
+        unsafe {
+            let headers = self.header(0).as_ptr();
+            let Centre { chains, slots } = self.0.as_mut();
+            (slice::from_raw_parts_mut(headers, slots.div_ceil(LANES)), chains)
+        }
+    }
+}
+
+/// Owns a segment and its entries.
+#[repr(transparent)]
+pub(super) struct Segment<T>(Address<T>, PhantomData<T>);
+
+// SAFETY: a segment owns its entries as a `Vec` does, and shares nothing.
+unsafe impl<T: Send> Send for Segment<T> {}
+// SAFETY: nothing changes through a shared reference.
+unsafe impl<T: Sync> Sync for Segment<T> {}
+
+impl<T> Segment<T> {
+    /// Returns the layout of a segment, and the offset of its centre.
+    pub(super) fn layout(slots: usize) -> Result<(Layout, usize), TryReserveError> {
+        let layout = || {
+            let (layout, centre) = Layout::array::<T>(slots)?.extend(Layout::new::<Centre<T>>())?;
+            let (layout, _) = layout.extend(Layout::array::<Header>(slots.div_ceil(LANES))?)?;
+            Ok((layout, centre))
+        };
+        layout().map_err(|_: core::alloc::LayoutError| TryReserveError::CapacityOverflow)
+    }
+
+    /// Allocates an empty segment. `slots` is a power of two.
+    pub(super) fn new(slots: usize) -> Result<Self, TryReserveError> {
+        assert!(slots.is_power_of_two() && slots <= SEGMENT_SLOTS);
+        let (layout, centre) = Self::layout(slots)?;
+        // SAFETY: the layout has a centre, so it is not empty.
+        let block = NonNull::new(unsafe { alloc(layout) });
+        let block = block.ok_or(TryReserveError::AllocError { layout })?;
+        let header = Header { tags: Tags::vacant(slots), head: Head::EMPTY };
+        // SAFETY: these are the places that `layout` made room for. The centre's offset is a multiple
+        // of both its alignment and a slot's, so the slots below it are aligned too.
+        unsafe {
+            let address = Address(block.add(centre).cast());
+            address.0.write(Centre { chains: Chains::new(), slots });
+            for bucket in 0..slots.div_ceil(LANES) {
+                address.header(bucket).write(header);
+            }
+            Ok(Self(address, PhantomData))
+        }
+    }
+
+    #[inline]
+    pub(super) fn address(&self) -> Address<T> {
+        self.0
+    }
+
+    fn slots(&self) -> usize {
+        // SAFETY: the centre is initialised, and `self` is borrowed.
+        unsafe { self.0.0.as_ref().slots }
+    }
+
+    #[inline]
+    pub(super) fn chains(&self) -> &Chains<T> {
+        // SAFETY: `self` is borrowed.
+        unsafe { self.0.chains() }
+    }
+
+    pub(super) fn headers(&self) -> &[Header] {
+        // SAFETY: `new` wrote this many headers, and `self` is borrowed.
+        unsafe { slice::from_raw_parts(self.0.header(0).as_ptr(), self.slots().div_ceil(LANES)) }
+    }
+
+    fn own_layout(&self) -> (Layout, usize) {
+        Self::layout(self.slots()).expect("the layout was valid when it was allocated")
+    }
+
+    pub(super) fn heap_bytes(&self) -> usize {
+        self.own_layout().0.size() + self.chains().heap_bytes()
+    }
+
+    /// Takes out any entry in bucket `*from` or later, and advances `from` past empty buckets.
+    ///
+    /// This leaves the chains' links stale, so the segment is then only good for emptying.
+    #[inline]
+    pub(super) fn dismantle(&mut self, from: &mut usize) -> Option<T> {
+        // SAFETY: `self` is borrowed mutably.
+        let (headers, chains) = unsafe { self.0.parts() };
+        while let Some(header) = headers.get_mut(*from) {
+            if let Some(lane) = header.tags.occupied().next() {
+                header.tags.set(lane, Tag::EMPTY);
+                // SAFETY: the tag was occupied, and no longer claims the value.
+                return Some(unsafe { self.0.slot(*from, lane).read() });
+            }
+            *from += 1;
+        }
+        chains.nodes.pop().map(|node| node.value)
+    }
+}
+
+impl<T: Clone> Clone for Segment<T> {
+    fn clone(&self) -> Self {
+        let copy = Self::new(self.slots()).unwrap_or_else(|error| error.raise());
+        // SAFETY: nothing else knows of `copy`.
+        let (headers, chains) = unsafe { copy.0.parts() };
+        *chains = self.chains().clone();
+        for (bucket, (from, to)) in self.headers().iter().zip(headers).enumerate() {
+            to.head = from.head;
+            for lane in from.tags.occupied() {
+                // SAFETY: the source is occupied, and the copy has the same slots. The tag is set
+                // afterwards, so that a panic drops exactly the finished clones.
+                unsafe {
+                    copy.0.slot(bucket, lane).write(self.0.slot(bucket, lane).as_ref().clone())
+                }
+                to.tags.set(lane, from.tags.get(lane));
+            }
+        }
+        copy
+    }
+}
+
+impl<T> Drop for Segment<T> {
+    fn drop(&mut self) {
+        /// Finishes the job even if an entry's `drop` panics.
+        struct Rest<'a, T>(&'a mut Segment<T>, Slots<T>);
+
+        impl<T> Rest<'_, T> {
+            fn drop_slots(&mut self) {
+                // SAFETY: the segment is live, and each occupied slot comes up once.
+                unsafe {
+                    while let Some(slot) = self.1.next() {
+                        slot.drop_in_place();
+                    }
+                }
+            }
+        }
+
+        impl<T> Drop for Rest<'_, T> {
+            fn drop(&mut self) {
+                self.drop_slots();
+                let (layout, offset) = self.0.own_layout();
+                let centre = self.0.0.0;
+                // SAFETY: this undoes `new`, and the segment is not used again. The chains are moved
+                // out first and dropped last.
+                unsafe {
+                    let _chains = centre.read();
+                    dealloc(centre.cast::<u8>().sub(offset).as_ptr(), layout);
+                }
+            }
+        }
+
+        let slots = if core::mem::needs_drop::<T>() { Slots::of(self) } else { Slots::none() };
+        Rest(self, slots).drop_slots();
+    }
+}
+
+/// Walks the occupied slots of a segment, without borrowing it.
+pub(super) struct Slots<T> {
+    address: Address<T>,
+    /// What is left of the bucket before `next`.
+    lanes: Lanes,
+    next: usize,
+    end: usize,
+}
+
+impl<T> Slots<T> {
+    pub(super) fn none() -> Self {
+        Self { address: Address(NonNull::dangling()), lanes: Lanes::default(), next: 0, end: 0 }
+    }
+
+    pub(super) fn of(segment: &Segment<T>) -> Self {
+        Self { address: segment.0, end: segment.headers().len(), ..Self::none() }
+    }
+
+    /// # Safety
+    ///
+    /// The segment must be live, with its tags as they were when the walk began.
+    #[inline]
+    pub(super) unsafe fn next(&mut self) -> Option<NonNull<T>> {
+        loop {
+            if let Some(lane) = self.lanes.next() {
+                // SAFETY: an occupied slot exists.
+                return Some(unsafe { self.address.slot(self.next - 1, lane) });
+            }
+            if self.next == self.end {
+                return None;
+            }
+            // SAFETY: `next` is below the number of buckets.
+            self.lanes = unsafe { self.address.header(self.next).as_ref() }.tags.occupied();
+            self.next += 1;
+        }
+    }
+}
+
+impl<T> Clone for Slots<T> {
+    fn clone(&self) -> Self {
+        Self { lanes: self.lanes.clone(), ..*self }
+    }
+}

@@ -1,0 +1,1 @@
+//! Lookups in bulk, whose cache misses overlap.

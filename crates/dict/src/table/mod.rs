@@ -1,0 +1,292 @@
+//! The lower level: a table of any `T`, under hashes that the caller supplies.
+
+// A table is one array of buckets, or two and an index while it resizes:
+//
+//     old   [ freed ][ freed ][ ...|#### ][ ####### ]
+//                                  ^ index
+//     new   [ ##### ][ ##### ][ ###|.... ][ missing ][ ##### ][ ##### ][ ###|.... ][ missing ]
+//
+// A hash whose old bucket is below the index belongs to the new array, and any other to the old.
+// That goes for inserts too, which is where this differs from Redis: a lookup never tries a second
+// bucket, and the new array's segments are not needed until the index reaches them. The old
+// array's segments are freed behind it, so the two together are hardly larger than the larger one.
+
+mod batch;
+mod entry;
+mod iter;
+mod random;
+mod resize;
+mod scan;
+mod stats;
+
+use alloc::boxed::Box;
+use core::fmt;
+
+pub use entry::{Entry, OccupiedEntry, VacantEntry};
+pub(crate) use iter::Sweep;
+pub use iter::{Drain, ExtractIf, IntoIter, Iter, IterMut};
+pub use resize::{Growth, ResizePolicy};
+pub use stats::{Stats, TableStats};
+
+use crate::raw::{Array, Bucket, Place};
+use resize::Resize;
+
+/// A hash table that stores any `T` under a hash that the caller supplies.
+///
+/// Use it when the key lies inside the value, or when several tables share a hasher. Methods that
+/// can move entries take a `hasher`, which must return the hash that each entry was inserted with.
+/// If it does not, entries may go unfound, but nothing worse happens. If it panics, none is lost.
+///
+/// The low bits of a hash choose the bucket and the top eight tell its entries apart, so both ends
+/// must be well mixed.
+///
+/// ```
+/// use std::hash::BuildHasher;
+///
+/// let state = dict::DefaultHashBuilder::default();
+/// let hasher = |user: &(&str, u32)| state.hash_one(user.0);
+///
+/// let mut users = dict::Table::new();
+/// users.insert_unique(state.hash_one("ada"), ("ada", 1815), hasher);
+/// assert_eq!(users.find(state.hash_one("ada"), |user| user.0 == "ada"), Some(&("ada", 1815)));
+/// ```
+#[derive(Clone)]
+pub struct Table<T> {
+    /// The only array, or the old one.
+    array: Array<T>,
+    resize: Option<Box<Resize<T>>>,
+    len: usize,
+    policy: ResizePolicy,
+    growth: Growth,
+}
+
+/// Where an entry is. It holds until the table next changes.
+#[derive(Clone, Copy)]
+struct Location {
+    side: Side,
+    /// Any number with the bucket's index as its low bits.
+    hash: u64,
+    place: Place,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Side {
+    Old,
+    New,
+}
+
+impl<T> Table<T> {
+    /// Makes an empty table, without allocating.
+    ///
+    /// Takes *O*(1) time.
+    pub const fn new() -> Self {
+        let (policy, growth) = (ResizePolicy::Allow, Growth::Allowed);
+        Self { array: Array::empty(), resize: None, len: 0, policy, growth }
+    }
+
+    /// Makes an empty table that takes `capacity` entries without growing.
+    ///
+    /// Takes *O*(`capacity`) time.
+    ///
+    /// # Panics
+    ///
+    /// Panics if no table can be that large.
+    pub fn with_capacity(capacity: usize) -> Self {
+        let mut table = Self::new();
+        table.reserve(capacity, |_| unreachable!("there is nothing to hash"));
+        table
+    }
+
+    /// Returns the number of entries.
+    ///
+    /// Takes *O*(1) time.
+    #[inline]
+    pub fn len(&self) -> usize {
+        self.len
+    }
+
+    /// Returns whether there are no entries.
+    ///
+    /// Takes *O*(1) time.
+    #[inline]
+    pub fn is_empty(&self) -> bool {
+        self.len == 0
+    }
+
+    /// Returns the bytes that the table has allocated, not counting any that its entries own.
+    ///
+    /// Takes *O*(1) time.
+    #[inline]
+    pub fn heap_bytes(&self) -> usize {
+        let resize = self.resize.as_ref();
+        self.array.heap_bytes() + resize.map_or(0, |r| size_of::<Resize<T>>() + r.to.heap_bytes())
+    }
+
+    /// Drops every entry and frees all memory. The resize policy and the veto stay.
+    ///
+    /// Takes *O*(*n*) time.
+    pub fn clear(&mut self) {
+        drop(self.take());
+    }
+
+    /// Returns the entry with this hash for which `eq` holds.
+    ///
+    /// Takes *O*(1) expected time.
+    #[inline]
+    pub fn find(&self, hash: u64, eq: impl FnMut(&T) -> bool) -> Option<&T> {
+        self.bucket(hash)?.find(hash, eq).map(|(_, value)| value)
+    }
+
+    /// Returns the entry with this hash for which `eq` holds, to be changed in a way that keeps its
+    /// hash. Having no hasher, this moves no buckets.
+    ///
+    /// Takes *O*(1) expected time.
+    #[inline]
+    pub fn find_mut(&mut self, hash: u64, eq: impl FnMut(&T) -> bool) -> Option<&mut T> {
+        let bucket = self.array_mut(self.side(hash)).bucket_mut(hash)?;
+        let (place, _) = bucket.shared().find(hash, eq)?;
+        bucket.into_mut(place)
+    }
+
+    /// Returns the entry with this hash for which `eq` holds, or the place for one.
+    ///
+    /// Takes *O*(1) expected time.
+    #[inline]
+    pub fn entry(
+        &mut self,
+        hash: u64,
+        eq: impl FnMut(&T) -> bool,
+        hasher: impl Fn(&T) -> u64,
+    ) -> Entry<'_, T> {
+        self.prepare_insert(hasher);
+        match self.locate(hash, eq) {
+            Some(location) => Entry::Occupied(OccupiedEntry { table: self, location }),
+            None => Entry::Vacant(VacantEntry { table: self, hash }),
+        }
+    }
+
+    /// Adds an entry without looking for an equal one.
+    ///
+    /// Takes *O*(1) expected time.
+    ///
+    /// # Panics
+    ///
+    /// Panics if 2²⁴ entries overflow from 256 neighbouring buckets, which takes a constant hash or
+    /// a long veto. So does every other way to insert.
+    #[inline]
+    pub fn insert_unique(&mut self, hash: u64, value: T, hasher: impl Fn(&T) -> u64) -> &mut T {
+        self.prepare_insert(hasher);
+        self.put(hash, value).1
+    }
+
+    /// Removes and returns the entry with this hash for which `eq` holds.
+    ///
+    /// Takes *O*(1) expected time.
+    #[inline]
+    pub fn remove(
+        &mut self,
+        hash: u64,
+        eq: impl FnMut(&T) -> bool,
+        hasher: impl Fn(&T) -> u64,
+    ) -> Option<T> {
+        self.step(hasher);
+        let location = self.locate(hash, eq)?;
+        Some(self.remove_at(location))
+    }
+
+    /// Returns the array that a hash belongs to.
+    #[inline]
+    fn side(&self, hash: u64) -> Side {
+        match &self.resize {
+            Some(resize) if self.array.size().index(hash) < resize.index => Side::New,
+            _ => Side::Old,
+        }
+    }
+
+    #[inline]
+    fn array(&self, side: Side) -> &Array<T> {
+        match &self.resize {
+            Some(resize) if side == Side::New => &resize.to,
+            _ => &self.array,
+        }
+    }
+
+    #[inline]
+    fn array_mut(&mut self, side: Side) -> &mut Array<T> {
+        match &mut self.resize {
+            Some(resize) if side == Side::New => &mut resize.to,
+            _ => &mut self.array,
+        }
+    }
+
+    fn arrays(&self) -> [Option<&Array<T>>; 2] {
+        [Some(&self.array), self.resize.as_ref().map(|resize| &resize.to)]
+    }
+
+    #[inline]
+    fn bucket(&self, hash: u64) -> Option<Bucket<'_, T>> {
+        self.array(self.side(hash)).bucket(hash)
+    }
+
+    #[inline]
+    fn locate(&self, hash: u64, eq: impl FnMut(&T) -> bool) -> Option<Location> {
+        let side = self.side(hash);
+        let (place, _) = self.array(side).bucket(hash)?.find(hash, eq)?;
+        Some(Location { side, hash, place })
+    }
+
+    #[inline]
+    fn get_at(&self, Location { side, hash, place }: Location) -> Option<&T> {
+        self.array(side).bucket(hash)?.get(place)
+    }
+
+    #[inline]
+    fn get_mut_at(&mut self, Location { side, hash, place }: Location) -> Option<&mut T> {
+        self.array_mut(side).bucket_mut(hash)?.into_mut(place)
+    }
+
+    /// Adds an entry to a table that `prepare_insert` has seen.
+    #[inline]
+    fn put(&mut self, hash: u64, value: T) -> (Location, &mut T) {
+        let side = self.side(hash);
+        let array = match &mut self.resize {
+            Some(resize) if side == Side::New => &mut resize.to,
+            _ => &mut self.array,
+        };
+        let (place, value) = array.insert(hash, value);
+        self.len += 1;
+        (Location { side, hash, place }, value)
+    }
+
+    /// Removes an entry, and leaves the arrays as they are.
+    #[inline]
+    fn take_at(&mut self, Location { side, hash, place }: Location) -> T {
+        let value = self.array_mut(side).bucket_mut(hash).and_then(|bucket| bucket.remove(place));
+        self.len -= 1;
+        value.expect("the location is occupied")
+    }
+
+    #[inline]
+    fn remove_at(&mut self, location: Location) -> T {
+        let value = self.take_at(location);
+        self.shrink_if_sparse();
+        value
+    }
+
+    /// Moves the entries to a table of their own, and keeps the settings.
+    fn take(&mut self) -> Self {
+        core::mem::replace(self, Self { policy: self.policy, growth: self.growth, ..Self::new() })
+    }
+}
+
+impl<T> Default for Table<T> {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+impl<T: fmt::Debug> fmt::Debug for Table<T> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_set().entries(self).finish()
+    }
+}
