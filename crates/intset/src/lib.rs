@@ -1,1 +1,23 @@
-//! A sorted set of integers in as few bytes as they need.
+#![doc = include_str!("../README.md")]
+#![no_std]
+
+extern crate alloc;
+#[cfg(any(feature = "std", test))]
+extern crate std;
+
+mod algebra;
+mod bytes;
+mod iter;
+mod lane;
+mod marks;
+mod raw;
+mod search;
+#[cfg(feature = "serde")]
+mod serde;
+mod set;
+mod traits;
+mod vector;
+
+pub use bytes::Error;
+pub use iter::{IntoIter, Iter};
+pub use set::IntSet;

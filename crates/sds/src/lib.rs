@@ -1,1 +1,28 @@
-//! A binary-safe byte string, one pointer wide.
+#![doc = include_str!("../README.md")]
+#![no_std]
+
+extern crate alloc;
+#[cfg(feature = "std")]
+extern crate std;
+
+mod args;
+mod edit;
+mod error;
+mod header;
+#[cfg(feature = "std")]
+mod io;
+mod quote;
+mod raw;
+#[cfg(feature = "serde")]
+mod serde;
+mod split;
+mod string;
+mod traits;
+
+pub use args::split_args;
+pub use error::{SplitArgsError, TryReserveError};
+pub use header::Header;
+pub use quote::{Quoted, quote};
+pub use split::Split;
+pub use string::Sds;
+pub use traits::IntoIter;

@@ -1,0 +1,190 @@
+//! Appending and shortening.
+
+use core::ops::{Bound, RangeBounds};
+
+use crate::Sds;
+
+impl Sds {
+    /// Appends `bytes`, growing as [`reserve`](Self::reserve) does.
+    ///
+    /// Takes time in proportion to `bytes`, and *O*(*n*) more if it grows.
+    ///
+    /// # Panics
+    ///
+    /// Panics if the allocation would exceed `isize::MAX` bytes.
+    #[inline]
+    #[doc(alias = "sdscatlen", alias = "APPEND")]
+    pub fn extend_from_slice(&mut self, bytes: &[u8]) {
+        if !self.raw.append(bytes) {
+            self.grow_and_append(bytes);
+        }
+    }
+
+    #[cold]
+    fn grow_and_append(&mut self, bytes: &[u8]) {
+        self.reserve(bytes.len());
+        let appended = self.raw.append(bytes);
+        debug_assert!(appended || bytes.is_empty());
+    }
+
+    /// Appends one byte.
+    ///
+    /// Takes *O*(1) time, and *O*(*n*) if it grows.
+    ///
+    /// # Panics
+    ///
+    /// Panics if the allocation would exceed `isize::MAX` bytes.
+    #[inline]
+    pub fn push(&mut self, byte: u8) {
+        if !self.raw.append(&[byte]) {
+            self.grow_and_append(&[byte]);
+        }
+    }
+
+    /// Appends an integer of any primitive type, in decimal.
+    ///
+    /// Takes *O*(1) time, and *O*(*n*) if it grows.
+    ///
+    /// # Panics
+    ///
+    /// Panics if the allocation would exceed `isize::MAX` bytes.
+    ///
+    /// ```
+    /// let mut key = sds::Sds::from("user:");
+    /// key.push_int(1815);
+    /// assert_eq!(key, "user:1815");
+    /// ```
+    #[inline]
+    #[doc(alias = "sdsfromlonglong")]
+    pub fn push_int(&mut self, value: impl itoa::Integer) {
+        self.extend_from_slice(itoa::Buffer::new().format(value).as_bytes());
+    }
+
+    /// Sets the length to `len`, by cutting the end off or by appending copies of `byte`.
+    ///
+    /// Takes time in proportion to the bytes added, and *O*(*n*) more if it grows.
+    ///
+    /// # Panics
+    ///
+    /// Panics if the allocation would exceed `isize::MAX` bytes.
+    #[doc(alias = "sdsgrowzero")]
+    pub fn resize(&mut self, len: usize, byte: u8) {
+        let Some(count @ 1..) = len.checked_sub(self.len()) else {
+            return self.truncate(len);
+        };
+        self.reserve(count);
+        let appended = self.raw.append_repeated(byte, count);
+        debug_assert!(appended);
+    }
+
+    /// Lends `fill` the next `limit` bytes of capacity, zeroed, and keeps as many as it says that
+    /// it wrote. Returns that count.
+    ///
+    /// Takes *O*(`limit`) time, and *O*(*n*) more if it grows.
+    ///
+    /// # Errors
+    ///
+    /// Passes on an error from `fill`. The string then holds what it held before, as it does if
+    /// `fill` panics.
+    ///
+    /// # Panics
+    ///
+    /// Panics if `fill` returns more than `limit`, or if the allocation would exceed `isize::MAX`
+    /// bytes.
+    ///
+    /// ```
+    /// let mut text = sds::Sds::from("caf");
+    /// let wrote = text.append_with(4, |spare| Ok::<_, ()>('é'.encode_utf8(spare).len()));
+    /// assert_eq!((wrote, text), (Ok(2), "café".into()));
+    /// ```
+    #[doc(alias = "sdsIncrLen", alias = "spare_capacity_mut")]
+    pub fn append_with<E>(
+        &mut self,
+        limit: usize,
+        fill: impl FnOnce(&mut [u8]) -> Result<usize, E>,
+    ) -> Result<usize, E> {
+        /// Cuts off what was lent and not kept, however `fill` ends.
+        struct Loan<'a> {
+            string: &'a mut Sds,
+            keep: usize,
+        }
+        impl Drop for Loan<'_> {
+            fn drop(&mut self) {
+                self.string.truncate(self.keep);
+            }
+        }
+
+        let mut loan = Loan { keep: self.len(), string: self };
+        loan.string.resize(loan.keep.saturating_add(limit), 0);
+        let count = fill(&mut loan.string[loan.keep..])?;
+        assert!(count <= limit, "{count} bytes were reported in a buffer of {limit}");
+        loan.keep += count;
+        Ok(count)
+    }
+
+    /// Keeps the first `len` bytes, or all if there are fewer. Never reallocates.
+    ///
+    /// Takes *O*(1) time.
+    #[inline]
+    pub fn truncate(&mut self, len: usize) {
+        self.raw.truncate(len);
+    }
+
+    /// Removes all bytes. Never reallocates.
+    ///
+    /// Takes *O*(1) time.
+    #[inline]
+    pub fn clear(&mut self) {
+        self.truncate(0);
+    }
+
+    /// Removes the last byte and returns it. Never reallocates.
+    ///
+    /// Takes *O*(1) time.
+    #[inline]
+    pub fn pop(&mut self) -> Option<u8> {
+        let last = *self.last()?;
+        self.truncate(self.len() - 1);
+        Some(last)
+    }
+
+    /// Keeps only the bytes in `range`, and moves them to the front. Never reallocates.
+    ///
+    /// Takes time in proportion to the bytes moved.
+    ///
+    /// # Panics
+    ///
+    /// Panics, changing nothing, where slicing by `range` would.
+    ///
+    /// ```
+    /// let mut input = sds::Sds::from("PING\r\nGET k");
+    /// input.keep_range(6..); // Drops a prefix that has been consumed.
+    /// assert_eq!(input, "GET k");
+    /// ```
+    #[doc(alias = "sdsrange", alias = "consume", alias = "advance", alias = "drain")]
+    pub fn keep_range(&mut self, range: impl RangeBounds<usize>) {
+        let range = (range.start_bound().cloned(), range.end_bound().cloned());
+        let len = self[range].len();
+        if !matches!(range.0, Bound::Unbounded | Bound::Included(0)) {
+            self.copy_within(range, 0);
+        }
+        self.truncate(len);
+    }
+
+    /// Removes from both ends all bytes that occur in `set`. Never reallocates.
+    ///
+    /// Takes *O*(*n*) time for a `set` of a given size.
+    ///
+    /// ```
+    /// let mut path = sds::Sds::from("/var/lib/redis/\n");
+    /// path.trim(b"/\n");
+    /// assert_eq!(path, "var/lib/redis");
+    /// ```
+    #[doc(alias = "sdstrim")]
+    pub fn trim(&mut self, set: &[u8]) {
+        let stays = |byte| !set.contains(byte);
+        let end = self.iter().rposition(stays).map_or(0, |last| last + 1);
+        let start = self[..end].iter().position(stays).unwrap_or(0);
+        self.keep_range(start..end);
+    }
+}
