@@ -7,13 +7,23 @@ extern crate std;
 
 #[macro_use]
 mod macros;
+#[macro_use]
+mod shared;
 
 mod error;
 mod hash;
+pub mod map;
+mod murmur;
 mod raw;
+#[cfg(feature = "serde")]
+mod serde;
+pub mod set;
 pub mod table;
 mod tags;
 
 pub use error::TryReserveError;
 pub use hash::{DefaultHashBuilder, DefaultHasher};
+pub use map::{Dict, Entry};
+pub use murmur::{MurmurHashBuilder, MurmurHasher};
+pub use set::DictSet;
 pub use table::{Growth, ResizePolicy, Stats, Table, TableStats};

@@ -1,9 +1,18 @@
 //! The trait implementations that the table's, the map's and the set's iterators have in common.
 
-/// Makes an exact-size iterator of a struct whose `inner` field is one.
-macro_rules! delegate_iterator {
-    ($name:ident<$($life:lifetime,)? $($param:ident),+>, $item:ty, |$from:pat_param| $to:expr) => {
-        impl<$($life,)? $($param),+> Iterator for $name<$($life,)? $($param),+> {
+/// Defines an exact-size iterator that maps the items of another.
+macro_rules! wrap_iterator {
+    (
+        $(#[$doc:meta])+
+        $name:ident<$($param:tt),+>($inner:ty), $item:ty,
+        |$from:pat_param| $to:expr
+    ) => {
+        $(#[$doc])+
+        pub struct $name<$($param),+> {
+            pub(crate) inner: $inner,
+        }
+
+        impl<$($param),+> Iterator for $name<$($param),+> {
             type Item = $item;
 
             #[inline]
@@ -16,15 +25,32 @@ macro_rules! delegate_iterator {
             }
         }
 
-        impl<$($life,)? $($param),+> ExactSizeIterator for $name<$($life,)? $($param),+> {}
-        impl<$($life,)? $($param),+> core::iter::FusedIterator for $name<$($life,)? $($param),+> {}
+        impl<$($param),+> ExactSizeIterator for $name<$($param),+> {}
+        impl<$($param),+> core::iter::FusedIterator for $name<$($param),+> {}
 
-        impl<$($life,)? $($param),+> core::fmt::Debug for $name<$($life,)? $($param),+> {
+        impl<$($param),+> core::fmt::Debug for $name<$($param),+> {
             fn fmt(&self, f: &mut core::fmt::Formatter<'_>) -> core::fmt::Result {
                 f.debug_struct(stringify!($name)).field("len", &self.len()).finish_non_exhaustive()
             }
         }
+
+        impl<$($param),+> Default for $name<$($param),+> {
+            fn default() -> Self {
+                Self { inner: Default::default() }
+            }
+        }
     };
+}
+
+/// Lets wrapped iterators be cloned even if their entries cannot, which a derive would not.
+macro_rules! clone_iterator {
+    ($($name:ident<$($param:tt),+>),+) => {$(
+        impl<$($param),+> Clone for $name<$($param),+> {
+            fn clone(&self) -> Self {
+                Self { inner: self.inner.clone() }
+            }
+        }
+    )+};
 }
 
 /// Makes an iterator of a struct with a `sweep` over a table and a `pick` closure.

@@ -214,6 +214,33 @@ impl<T> Array<T> {
         }
     }
 
+    /// Returns several entries, each named by its array, a hash and its place.
+    ///
+    /// # Panics
+    ///
+    /// Panics if two are the same.
+    pub(crate) fn disjoint_mut<const N: usize>(
+        mut arrays: [Option<&mut Self>; 2],
+        wanted: [Option<(usize, u64, Place)>; N],
+    ) -> [Option<&mut T>; N] {
+        let found = wanted.map(|wanted| {
+            let (side, hash, place) = wanted?;
+            let array = arrays[side].as_mut()?;
+            // Addresses would not tell entries apart if they have no size.
+            let owner = match place {
+                Place::Lane(_) => array.size.index(hash),
+                Place::Node(_) => array.size.index(hash) / SEGMENT_BUCKETS,
+            };
+            Some(((side, owner, place), array.bucket_mut(hash)?.into_pointer(place)?))
+        });
+        for (count, (name, _)) in found.iter().flatten().enumerate() {
+            let mut earlier = found.iter().flatten().take(count);
+            assert!(earlier.all(|(other, _)| other != name), "two keys lead to the same entry");
+        }
+        // SAFETY: the entries are initialised and all different, and the arrays stay borrowed.
+        found.map(|found| found.map(|(_, mut entry)| unsafe { entry.as_mut() }))
+    }
+
     /// Adds an entry to a bucket whose segment exists.
     #[inline]
     pub(crate) fn insert(&mut self, hash: u64, value: T) -> (Place, &mut T) {

@@ -11,7 +11,7 @@ use super::segment::{Address, Header, Segment};
 use crate::tags::{LANES, Lanes, Tag, Tags, prefetch};
 
 /// Where a bucket keeps an entry. It holds until the segment next changes.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Place {
     /// One of the bucket's own slots.
     Lane(usize),
@@ -171,14 +171,21 @@ impl<'a, T> BucketMut<'a, T> {
 
     #[inline]
     pub(crate) fn into_mut(self, place: Place) -> Option<&'a mut T> {
+        // SAFETY: the entry is initialised, and `self` gives up its borrow.
+        self.into_pointer(place).map(|mut entry| unsafe { entry.as_mut() })
+    }
+
+    /// Returns a pointer to an entry, and leaves any pointers to other entries valid.
+    #[inline]
+    pub(super) fn into_pointer(self, place: Place) -> Option<NonNull<T>> {
         match place {
-            // SAFETY: an occupied slot is initialised, and `self` gives up its borrow.
-            Place::Lane(lane) => self.shared().slot(lane).map(|mut slot| unsafe { slot.as_mut() }),
-            Place::Node(node) => {
-                // SAFETY: `self` gives up its borrow.
-                let (_, chains) = unsafe { self.address.parts() };
-                chains.nodes.get_mut(node).map(|node| &mut node.value)
-            }
+            Place::Lane(lane) => self.shared().slot(lane),
+            // SAFETY: the segment is borrowed mutably, and the node is in range.
+            Place::Node(node) => unsafe {
+                let nodes = &mut self.address.parts().1.nodes;
+                let node = (node < nodes.len()).then(|| nodes.as_mut_ptr().add(node))?;
+                NonNull::new(&raw mut (*node).value)
+            },
         }
     }
 

@@ -15,6 +15,7 @@
 
 use alloc::alloc::{Layout, alloc, dealloc};
 use core::marker::PhantomData;
+use core::panic::UnwindSafe;
 use core::ptr::NonNull;
 use core::slice;
 
@@ -106,6 +107,8 @@ pub(super) struct Segment<T>(Address<T>, PhantomData<T>);
 unsafe impl<T: Send> Send for Segment<T> {}
 // SAFETY: nothing changes through a shared reference.
 unsafe impl<T: Sync> Sync for Segment<T> {}
+
+impl<T: UnwindSafe> UnwindSafe for Segment<T> {}
 
 impl<T> Segment<T> {
     /// Returns the layout of a segment, and the offset of its centre.

@@ -20,15 +20,14 @@ impl<T> Table<T> {
     ///
     /// A whole pass takes *O*(*n*) time.
     pub fn iter_mut(&mut self) -> IterMut<'_, T> {
-        let arrays = [Some(&mut self.array), self.resize.as_mut().map(|resize| &mut resize.to)];
-        IterMut { entries: EntriesMut::new(arrays), left: self.len }
+        IterMut { left: self.len, entries: EntriesMut::new(self.arrays_mut()) }
     }
 
     /// Empties the table at once, and returns an iterator over what it held.
     ///
     /// A whole pass takes *O*(*n*) time.
     pub fn drain(&mut self) -> Drain<'_, T> {
-        Drain { inner: self.take().into_iter(), borrow: PhantomData }
+        Drain::new(self.take().into_iter())
     }
 
     /// Removes the entries for which `keep` is false. If that leaves the table sparse, it shrinks now.
@@ -36,7 +35,7 @@ impl<T> Table<T> {
     /// Takes *O*(*n*) time.
     pub fn retain(&mut self, mut keep: impl FnMut(&mut T) -> bool) {
         self.extract_if(|value| !keep(value)).for_each(drop);
-        self.finish_shrinking();
+        self.shrink_now_if_sparse();
     }
 
     /// Returns an iterator that removes and yields the entries for which `pick` is true.
@@ -147,11 +146,30 @@ impl<T> fmt::Debug for IntoIter<T> {
 
 /// The iterator of [`Table::drain`].
 pub struct Drain<'a, T> {
-    inner: IntoIter<T>,
-    borrow: PhantomData<&'a mut ()>,
+    entries: IntoEntries<T>,
+    left: usize,
+    borrow: PhantomData<&'a ()>,
 }
 
-delegate_iterator!(Drain<'a, T>, T, |value| value);
+counted!(Drain<'a, T>, T);
+
+impl<T> Drain<'_, T> {
+    fn new(IntoIter { entries, left }: IntoIter<T>) -> Self {
+        Self { entries, left, borrow: PhantomData }
+    }
+}
+
+impl<T> Default for Drain<'_, T> {
+    fn default() -> Self {
+        Self::new(IntoIter::default())
+    }
+}
+
+impl<T> fmt::Debug for Drain<'_, T> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Drain").field("len", &self.left).finish_non_exhaustive()
+    }
+}
 
 impl<T> IntoIterator for Table<T> {
     type Item = T;

@@ -148,6 +148,17 @@ impl<T> Table<T> {
         bucket.into_mut(place)
     }
 
+    /// Does [`find_mut`](Self::find_mut) for several hashes, each with its `eq`.
+    pub(crate) fn find_disjoint_mut<const N: usize>(
+        &mut self,
+        queries: [(u64, impl FnMut(&T) -> bool); N],
+    ) -> [Option<&mut T>; N] {
+        let locations = queries.map(|(hash, eq)| {
+            self.locate(hash, eq).map(|Location { side, hash, place }| (side as usize, hash, place))
+        });
+        Array::disjoint_mut(self.arrays_mut(), locations)
+    }
+
     /// Returns the entry with this hash for which `eq` holds, or the place for one.
     ///
     /// Takes *O*(1) expected time.
@@ -221,6 +232,10 @@ impl<T> Table<T> {
 
     fn arrays(&self) -> [Option<&Array<T>>; 2] {
         [Some(&self.array), self.resize.as_ref().map(|resize| &resize.to)]
+    }
+
+    fn arrays_mut(&mut self) -> [Option<&mut Array<T>>; 2] {
+        [Some(&mut self.array), self.resize.as_mut().map(|resize| &mut resize.to)]
     }
 
     #[inline]

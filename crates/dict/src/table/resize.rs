@@ -265,7 +265,8 @@ impl<T> Table<T> {
     }
 
     /// Carries out every shrink that is due or under way.
-    pub(super) fn finish_shrinking(&mut self) {
+    pub(crate) fn shrink_now_if_sparse(&mut self) {
+        self.shrink_if_sparse();
         while self.final_size() < self.array.size() {
             self.advance(usize::MAX, usize::MAX, &|_| unreachable!("a shrink hashes nothing"));
         }
