@@ -1,11 +1,12 @@
 //! Places in a list, to read or to edit.
 
 use core::fmt;
+use core::ops::Range;
 
 use crate::buffer::Buffer;
 use crate::codec::{self, HEADER, UNCOUNTED};
 use crate::edit::{self, Storage};
-use crate::{Entry, Error, ZiplistRef, find};
+use crate::{Entry, Error, ZiplistDeque, ZiplistRef, find};
 
 /// An entry, or the end of the list.
 #[derive(Clone, Copy)]
@@ -15,6 +16,8 @@ pub(crate) struct Position {
 }
 
 impl Position {
+    pub(crate) const FRONT: Self = Self { offset: 0, index: 0 };
+
     #[inline]
     pub(crate) fn advance(&mut self, body: &[u8]) -> bool {
         let moves = self.offset < body.len();
@@ -41,7 +44,7 @@ pub struct Cursor<'a> {
 impl<'a> Cursor<'a> {
     #[inline]
     pub(crate) fn new(list: ZiplistRef<'a>) -> Self {
-        Self { list, at: Position { offset: 0, index: 0 } }
+        Self { list, at: Position::FRONT }
     }
 
     #[inline]
@@ -137,7 +140,7 @@ impl<'a> Cursor<'a> {
         let len = self.list.stored_count();
         let mut cursor = self.clone();
         if index < cursor.at.index / 2 {
-            cursor.at = Position { offset: 0, index: 0 };
+            cursor.at = Position::FRONT;
         } else if len != UNCOUNTED && len.saturating_sub(index) < index.abs_diff(cursor.at.index) {
             cursor.at = Position { offset: self.list.body().len(), index: len };
         }
@@ -168,6 +171,37 @@ impl fmt::Debug for Cursor<'_> {
     }
 }
 
+/// The list under a [`CursorMut`].
+pub(crate) enum Owner<'a> {
+    List(&'a mut Buffer),
+    Deque(&'a mut ZiplistDeque),
+}
+
+impl Storage for Owner<'_> {
+    #[inline]
+    fn view(&self) -> ZiplistRef<'_> {
+        match self {
+            Self::List(list) => list.view(),
+            Self::Deque(deque) => deque.view(),
+        }
+    }
+
+    fn resize(&mut self, range: Range<usize>, size: usize) {
+        match self {
+            Self::List(list) => list.resize(range, size),
+            Self::Deque(deque) => deque.resize(range, size),
+        }
+    }
+
+    #[inline]
+    fn parts_mut(&mut self) -> (&mut [u8; 6], &mut [u8]) {
+        match self {
+            Self::List(list) => list.parts_mut(),
+            Self::Deque(deque) => deque.parts_mut(),
+        }
+    }
+}
+
 /// A [`Cursor`] that can edit its list.
 ///
 /// An edit keeps the cursor's index, and one that fails changes nothing.
@@ -184,14 +218,14 @@ impl fmt::Debug for Cursor<'_> {
 /// # Ok::<(), ziplist::Error>(())
 /// ```
 pub struct CursorMut<'a> {
-    buffer: &'a mut Buffer,
+    owner: Owner<'a>,
     at: Position,
 }
 
 impl<'a> CursorMut<'a> {
     #[inline]
-    pub(crate) fn new(buffer: &'a mut Buffer, at: Position) -> Self {
-        Self { buffer, at }
+    pub(crate) fn new(owner: Owner<'a>, at: Position) -> Self {
+        Self { owner, at }
     }
 
     /// Returns a cursor that reads from the same place.
@@ -199,7 +233,7 @@ impl<'a> CursorMut<'a> {
     /// Takes *O*(1) time.
     #[inline]
     pub fn as_cursor(&self) -> Cursor<'_> {
-        Cursor { list: self.buffer.view(), at: self.at }
+        Cursor { list: self.owner.view(), at: self.at }
     }
 
     #[inline]
@@ -282,7 +316,7 @@ impl<'a> CursorMut<'a> {
     ///
     /// Fails if the list would pass 1 GiB.
     pub fn insert_many(&mut self, values: &[Entry<'_>]) -> Result<(), Error> {
-        edit::insert(self.buffer, self.at.offset, values)
+        edit::insert(&mut self.owner, self.at.offset, values)
     }
 
     /// Replaces the current entry.
@@ -298,8 +332,8 @@ impl<'a> CursorMut<'a> {
     /// Panics if the cursor is at the end.
     #[doc(alias = "ziplistReplace")]
     pub fn replace<'e>(&mut self, value: impl Into<Entry<'e>>) -> Result<(), Error> {
-        assert!(self.at.offset < self.buffer.view().body().len(), "the cursor is at the end");
-        edit::replace(self.buffer, self.at.offset, value.into())
+        assert!(self.at.offset < self.owner.view().body().len(), "the cursor is at the end");
+        edit::replace(&mut self.owner, self.at.offset, value.into())
     }
 
     /// Removes up to `count` entries, from the current one on, and returns how many it removed.
@@ -311,7 +345,7 @@ impl<'a> CursorMut<'a> {
     /// Fails if the list would pass 1 GiB. A removal can start a cascade, and so add bytes.
     #[doc(alias = "ziplistDelete")]
     pub fn remove(&mut self, count: usize) -> Result<usize, Error> {
-        edit::remove(self.buffer, self.at.offset, count)
+        edit::remove(&mut self.owner, self.at.offset, count)
     }
 }
 

@@ -5,15 +5,18 @@
 
 use alloc::boxed::Box;
 use alloc::vec;
+use alloc::vec::Vec;
+use core::mem;
 use core::ops::{Range, RangeBounds};
 
 use crate::codec::{self, END, HEADER};
+use crate::cursor::{Owner, Position};
 use crate::edit::{self, Storage};
-use crate::{Entry, Error, ZiplistRef};
+use crate::{CursorMut, Entry, Error, Ziplist, ZiplistRef};
 
 /// A ziplist that keeps spare room before and after its bytes, for pushing and popping at both ends.
 ///
-/// It gives the same bytes as a [`Ziplist`](crate::Ziplist) does. Read it through
+/// It gives the same bytes as a [`Ziplist`] does. Read it through
 /// [`view`](Self::view).
 ///
 /// ```
@@ -116,6 +119,39 @@ impl ZiplistDeque {
         edit::remove_range(self, range)
     }
 
+    /// Copies the entries of `other` to the back, as they are stored.
+    ///
+    /// Takes amortised *O*(*m*) time.
+    ///
+    /// # Errors
+    ///
+    /// Fails if the list would pass 1 GiB.
+    pub fn append<'o>(&mut self, other: impl Into<ZiplistRef<'o>>) -> Result<(), Error> {
+        edit::append(self, other.into())
+    }
+
+    /// Returns an editing cursor on the first entry, or at the end of an empty list.
+    ///
+    /// Takes *O*(1) time.
+    #[inline]
+    pub fn cursor_front_mut(&mut self) -> CursorMut<'_> {
+        CursorMut::new(Owner::Deque(self), Position::FRONT)
+    }
+
+    /// Gives back the spare room.
+    ///
+    /// Takes *O*(*n*) time.
+    pub fn shrink_to_fit(&mut self) {
+        let mut bytes = mem::take(&mut self.block).into_vec();
+        bytes.truncate(self.end as usize);
+        bytes.drain(..self.start as usize);
+        *self = Self::filling(bytes.into());
+    }
+
+    fn filling(block: Box<[u8]>) -> Self {
+        Self { start: 0, end: block.len() as u32, block }
+    }
+
     #[inline]
     fn used(&self) -> Range<usize> {
         self.start as usize..self.end as usize
@@ -193,6 +229,22 @@ impl Storage for ZiplistDeque {
 
 impl From<ZiplistRef<'_>> for ZiplistDeque {
     fn from(list: ZiplistRef<'_>) -> Self {
-        Self { block: list.as_bytes().into(), start: 0, end: list.as_bytes().len() as u32 }
+        Self::filling(list.as_bytes().into())
+    }
+}
+
+impl From<Ziplist> for ZiplistDeque {
+    fn from(list: Ziplist) -> Self {
+        list.view().into()
+    }
+}
+
+/// Checks the bytes as [`Ziplist::from_bytes`] does, and takes over their allocation.
+impl TryFrom<Vec<u8>> for ZiplistDeque {
+    type Error = Error;
+
+    fn try_from(bytes: Vec<u8>) -> Result<Self, Error> {
+        ZiplistRef::from_bytes(&bytes)?;
+        Ok(Self::filling(bytes.into()))
     }
 }

@@ -13,6 +13,7 @@
 use core::ops::RangeBounds;
 
 use crate::buffer::Buffer;
+use crate::cursor::{Owner, Position};
 use crate::edit::{self, Storage};
 use crate::{Cursor, CursorMut, Entry, Error, Iter, OwnedEntry, ZiplistDeque, ZiplistRef};
 
@@ -179,7 +180,7 @@ impl Ziplist {
         stride: usize,
     ) -> Option<CursorMut<'_>> {
         let at = self.find(value, stride)?.position();
-        Some(CursorMut::new(&mut self.0, at))
+        Some(CursorMut::new(Owner::List(&mut self.0), at))
     }
 
     /// Returns a cursor on the first entry, or at the end of an empty list.
@@ -195,8 +196,7 @@ impl Ziplist {
     /// Takes *O*(1) time.
     #[inline]
     pub fn cursor_front_mut(&mut self) -> CursorMut<'_> {
-        let at = self.cursor_front().position();
-        CursorMut::new(&mut self.0, at)
+        CursorMut::new(Owner::List(&mut self.0), Position::FRONT)
     }
 
     /// Returns an editing cursor at the end, past the last entry.
@@ -220,7 +220,7 @@ impl Ziplist {
     /// Takes *O*(*n*) time, walking from the nearer end.
     pub fn cursor_at_mut(&mut self, index: isize) -> Option<CursorMut<'_>> {
         let at = self.cursor_at(index)?.position();
-        Some(CursorMut::new(&mut self.0, at))
+        Some(CursorMut::new(Owner::List(&mut self.0), at))
     }
 
     /// Adds `value` at the front.
