@@ -1,1 +1,37 @@
-//! Redis's five value types, each over the encodings that suit its size.
+#![doc = include_str!("../README.md")]
+
+#[macro_use]
+mod iter;
+
+mod collection;
+mod compact;
+mod disposal;
+mod error;
+mod hash;
+mod index;
+mod kind;
+mod limits;
+mod list;
+mod object;
+mod pick;
+mod prefix;
+mod set;
+mod sorted_set;
+mod string;
+mod tagged;
+mod value;
+
+pub use skiplist::Score;
+
+pub use crate::collection::Collection;
+pub use crate::disposal::Disposal;
+pub use crate::error::{Malformed, TooLong};
+pub use crate::hash::{Fields, Hash};
+pub use crate::kind::{Encoding, Kind};
+pub use crate::limits::{Limits, ListLayout};
+pub use crate::list::{Elements, End, List};
+pub use crate::object::{Object, ObjectRef};
+pub use crate::set::{Members, Set};
+pub use crate::sorted_set::{Scored, SortedSet, format_score, parse_score};
+pub use crate::string::StringRef;
+pub use crate::value::Value;

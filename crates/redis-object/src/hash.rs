@@ -1,0 +1,291 @@
+//! Hashes: a ziplist of fields and values, and then a hash table.
+
+use std::fmt;
+
+use rand::{Rng, RngExt};
+use sds::Sds;
+use ziplist::{Entry, Ziplist};
+
+use crate::compact::{Bounds, Pairs, ROOM};
+use crate::index::{Index, Keyed};
+use crate::pick::sample;
+use crate::prefix::Prefix;
+use crate::tagged::Form::{Compact, Large};
+use crate::tagged::Tagged;
+use crate::{Collection, Disposal, Encoding, Limits, Malformed, Value};
+
+/// Fields with a string each.
+///
+/// A small hash is a ziplist, in which a lookup is a short walk. Otherwise lookups and changes take
+/// *O*(1) expected time.
+///
+/// ```
+/// use redis_object::{Collection, Hash, Limits};
+///
+/// let limits = Limits::default();
+/// let mut user = Hash::new(&limits);
+/// assert!(user.insert(b"name", b"ada", &limits));
+/// assert_eq!(user.get(b"name").unwrap(), "ada");
+/// ```
+#[derive(Clone)]
+pub struct Hash(Tagged<Ziplist, Index<Field>>);
+
+/// A field and its value in one allocation, behind the field's length.
+#[derive(Clone)]
+struct Field(Sds);
+
+impl Field {
+    #[inline]
+    fn new(field: &[u8], value: &[u8]) -> Self {
+        let prefix = Prefix::new(field.len());
+        let parts = [prefix.as_bytes(), field, value];
+        let mut whole = Sds::with_capacity(parts.iter().map(|part| part.len()).sum());
+        parts.into_iter().for_each(|part| whole.extend_from_slice(part));
+        Self(whole)
+    }
+
+    #[inline]
+    fn pair(&self) -> (Value<'_>, Value<'_>) {
+        let (field, value) = Prefix::split(&self.0);
+        (field.into(), value.into())
+    }
+}
+
+impl Keyed for Field {
+    #[inline]
+    fn key(&self) -> &[u8] {
+        Prefix::split(&self.0).0
+    }
+
+    #[inline]
+    fn heap_bytes(&self) -> usize {
+        self.0.heap_bytes()
+    }
+}
+
+#[inline]
+fn values<'a>((field, value): (Entry<'a>, Entry<'a>)) -> (Value<'a>, Value<'a>) {
+    (field.into(), value.into())
+}
+
+iterator! {
+    /// The fields of a [`Hash`](struct@Hash), with their values.
+    Fields yields (Value<'a>, Value<'a>) {
+        Ziplist(Pairs<'a>) => values,
+        Table(dict::table::Iter<'a, Field>) => Field::pair,
+    }
+}
+
+fn bounds(limits: &Limits) -> Bounds {
+    Bounds { items: limits.hash_max_ziplist_entries, text: limits.hash_max_ziplist_value }
+}
+
+impl Hash {
+    /// Adopts a ziplist of fields and values, converting it only if the limits call for that.
+    ///
+    /// Takes *O*(*n*) time.
+    ///
+    /// # Errors
+    ///
+    /// Fails if a field has no value or is there twice.
+    pub fn from_ziplist(list: Ziplist, limits: &Limits) -> Result<Self, Malformed> {
+        let len = Pairs::checked(&list)?.len();
+        Ok(if bounds(limits).adopt(&list, len, list.iter()) {
+            Self(Tagged::compact(list))
+        } else {
+            Self::expanded(&list, limits)
+        })
+    }
+
+    #[cold]
+    fn expanded(list: &Ziplist, limits: &Limits) -> Self {
+        let mut index = Index::new(limits);
+        index.reserve(list.len() / 2);
+        for (field, value) in Pairs::of(list).map(values) {
+            index.insert_unique(Field::new(&field, &value));
+        }
+        Self(Tagged::large(index))
+    }
+
+    /// Returns the ziplist, if that is the encoding.
+    pub fn as_ziplist(&self) -> Option<&Ziplist> {
+        self.0.as_compact()
+    }
+
+    /// Returns the value of `field`.
+    #[doc(alias = "HGET")]
+    #[inline]
+    pub fn get(&self, field: &[u8]) -> Option<Value<'_>> {
+        match self.0.get() {
+            Compact(list) => list.find(field, 2)?.peek_next().map(Value::from),
+            Large(index) => index.get(field).map(|found| found.pair().1),
+        }
+    }
+
+    /// Sets `field` to `value`, and returns whether the field is new.
+    #[doc(alias = "HSET")]
+    pub fn insert(&mut self, field: &[u8], value: &[u8], limits: &Limits) -> bool {
+        let list = match self.0.get_mut() {
+            Compact(list) => list,
+            Large(index) => return Self::insert_large(index, field, value),
+        };
+        let len = list.len() / 2;
+        let [may_replace, may_add] =
+            [len, len + 1].map(|len| bounds(limits).admit(list, len, &[field, value]));
+        match list.find_mut(field, 2) {
+            Some(mut cursor) if may_replace => {
+                cursor.move_next();
+                cursor.replace(value).expect(ROOM);
+                false
+            }
+            None if may_add => {
+                list.cursor_end_mut().insert_many(&[field.into(), value.into()]).expect(ROOM);
+                true
+            }
+            _ => {
+                *self = Self::expanded(list, limits);
+                self.insert(field, value, limits)
+            }
+        }
+    }
+
+    #[inline]
+    fn insert_large(index: &mut Index<Field>, field: &[u8], value: &[u8]) -> bool {
+        !index.update(field, |old| match old {
+            Some(Field(old)) if Prefix::split(old).1.len() == value.len() => {
+                let start = old.len() - value.len();
+                old[start..].copy_from_slice(value);
+                None
+            }
+            _ => Some(Field::new(field, value)),
+        })
+    }
+
+    /// Removes `field`, and returns whether it was there.
+    #[doc(alias = "HDEL")]
+    pub fn remove(&mut self, field: &[u8]) -> bool {
+        match self.0.get_mut() {
+            Compact(list) => {
+                list.find_mut(field, 2).map(|mut at| at.remove(2).expect(ROOM)).is_some()
+            }
+            Large(index) => index.remove(field).is_some(),
+        }
+    }
+
+    /// Returns the fields with their values: in the order they were added while the hash is small,
+    /// and in no particular order after that.
+    #[doc(alias = "HGETALL")]
+    pub fn iter(&self) -> Fields<'_> {
+        Fields(match self.0.get() {
+            Compact(list) => Walk::Ziplist(Pairs::of(list)),
+            Large(index) => Walk::Table(index.table().iter()),
+        })
+    }
+
+    /// Visits a few fields, or all of a small hash, and returns the cursor for the next call.
+    ///
+    /// A scan starts and ends at 0, and meets every field that is there all along.
+    #[doc(alias = "HSCAN")]
+    pub fn scan<'a>(&'a self, cursor: u64, mut visit: impl FnMut((Value<'a>, Value<'a>))) -> u64 {
+        if let Large(index) = self.0.get() {
+            return index.table().scan(cursor, |field| visit(field.pair()));
+        }
+        self.iter().for_each(visit);
+        0
+    }
+
+    /// Returns a field and its value, each field with the same chance.
+    #[doc(alias = "HRANDFIELD")]
+    pub fn random(&self, rng: &mut (impl Rng + ?Sized)) -> Option<(Value<'_>, Value<'_>)> {
+        match self.0.get() {
+            Compact(list) => {
+                Pairs::of(list).nth(rng.random_range(0..self.len().max(1))).map(values)
+            }
+            Large(index) => index.table().random(rng).map(Field::pair),
+        }
+    }
+
+    /// Returns `amount` different fields with their values, or all if there are fewer.
+    pub fn sample(
+        &self,
+        rng: &mut (impl Rng + ?Sized),
+        amount: usize,
+    ) -> Vec<(Value<'_>, Value<'_>)> {
+        match self.0.get() {
+            Compact(_) => sample(self.iter(), rng, amount),
+            Large(index) => {
+                index.table().sample(rng, amount).into_iter().map(Field::pair).collect()
+            }
+        }
+    }
+
+    pub(crate) fn dispose(self, bytes: usize) -> Option<Disposal> {
+        Disposal::new(self.0.into_large()?.into_table().into_iter(), bytes)
+    }
+}
+
+impl Collection for Hash {
+    fn empty() -> &'static Self {
+        static EMPTY: Hash = Hash(Tagged::compact(Ziplist::new()));
+        &EMPTY
+    }
+
+    fn expecting(len: usize, limits: &Limits) -> Self {
+        Self(if bounds(limits).expect(len) {
+            Tagged::compact(Ziplist::new())
+        } else {
+            Tagged::large(Index::new(limits))
+        })
+    }
+
+    fn reserve(&mut self, additional: usize) {
+        if let Large(index) = self.0.get_mut() {
+            index.reserve(additional);
+        }
+    }
+
+    #[inline]
+    fn len(&self) -> usize {
+        match self.0.get() {
+            Compact(list) => list.len() / 2,
+            Large(index) => index.table().len(),
+        }
+    }
+
+    fn encoding(&self) -> Encoding {
+        match self.0.get() {
+            Compact(_) => Encoding::Ziplist,
+            Large(_) => Encoding::Hashtable,
+        }
+    }
+
+    #[inline]
+    fn heap_bytes(&self) -> usize {
+        self.0.heap_bytes(Ziplist::heap_bytes, Index::heap_bytes)
+    }
+
+    fn check_invariants(&self) {
+        match self.0.get() {
+            Compact(list) => {
+                list.check_invariants();
+                assert_eq!(Pairs::checked(list).err(), None);
+            }
+            Large(index) => index.check_invariants(),
+        }
+    }
+}
+
+impl PartialEq for Hash {
+    fn eq(&self, other: &Self) -> bool {
+        self.len() == other.len()
+            && self.iter().all(|(field, value)| other.get(&field) == Some(value))
+    }
+}
+
+impl Eq for Hash {}
+
+impl fmt::Debug for Hash {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_map().entries(self.iter()).finish()
+    }
+}

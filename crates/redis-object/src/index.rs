@@ -1,0 +1,131 @@
+//! The hash table under large hashes, sets and sorted sets: one thin pointer a slot.
+
+use std::hash::BuildHasher;
+
+use dict::table::Entry::{Occupied, Vacant};
+use dict::{DefaultHashBuilder, Table};
+use rand::Rng;
+
+use crate::Limits;
+
+/// An item that carries its own key.
+pub(crate) trait Keyed {
+    fn key(&self) -> &[u8];
+    fn heap_bytes(&self) -> usize;
+}
+
+/// Items by key. All changes go through here, which keeps the sum of their sizes true.
+pub(crate) struct Index<T> {
+    table: Table<T>,
+    state: DefaultHashBuilder,
+    item_bytes: usize,
+}
+
+#[inline]
+fn hasher<T: Keyed>(state: &DefaultHashBuilder) -> impl Fn(&T) -> u64 {
+    |item| state.hash_one(item.key())
+}
+
+impl<T: Keyed> Index<T> {
+    pub(crate) fn new(limits: &Limits) -> Self {
+        Self { table: Table::new(), state: limits.hasher(), item_bytes: 0 }
+    }
+
+    /// Makes an empty index that hashes as this one does, so that a scan can go on in it.
+    pub(crate) fn empty_twin(&self) -> Self {
+        Self {
+            table: Table::with_capacity(self.table.len()),
+            state: self.state.clone(),
+            item_bytes: 0,
+        }
+    }
+
+    #[inline]
+    pub(crate) fn table(&self) -> &Table<T> {
+        &self.table
+    }
+
+    pub(crate) fn into_table(self) -> Table<T> {
+        self.table
+    }
+
+    #[inline]
+    pub(crate) fn heap_bytes(&self) -> usize {
+        self.table.heap_bytes() + self.item_bytes
+    }
+
+    pub(crate) fn reserve(&mut self, additional: usize) {
+        self.table.reserve(additional, hasher(&self.state));
+    }
+
+    #[inline]
+    pub(crate) fn get(&self, key: &[u8]) -> Option<&T> {
+        self.table.find(self.state.hash_one(key), |item| item.key() == key)
+    }
+
+    /// Shows `change` the item under `key`, if there is one, and stores any that it returns.
+    ///
+    /// `change` may edit the item in ways that keep its key and size. Returns whether there was one.
+    #[inline]
+    pub(crate) fn update(
+        &mut self,
+        key: &[u8],
+        change: impl FnOnce(Option<&mut T>) -> Option<T>,
+    ) -> bool {
+        let hash = self.state.hash_one(key);
+        match self.table.entry(hash, |item| item.key() == key, hasher(&self.state)) {
+            Occupied(found) => {
+                let old = found.into_mut();
+                if let Some(new) = change(Some(old)) {
+                    self.item_bytes = self.item_bytes - old.heap_bytes() + new.heap_bytes();
+                    *old = new;
+                }
+                true
+            }
+            Vacant(place) => {
+                if let Some(new) = change(None) {
+                    self.item_bytes += new.heap_bytes();
+                    place.insert(new);
+                }
+                false
+            }
+        }
+    }
+
+    /// Adds an item whose key is known to be absent.
+    pub(crate) fn insert_unique(&mut self, item: T) {
+        self.item_bytes += item.heap_bytes();
+        self.table.insert_unique(self.state.hash_one(item.key()), item, hasher(&self.state));
+    }
+
+    #[inline]
+    pub(crate) fn remove(&mut self, key: &[u8]) -> Option<T> {
+        let hash = self.state.hash_one(key);
+        let item = self.table.remove(hash, |item| item.key() == key, hasher(&self.state))?;
+        self.item_bytes -= item.heap_bytes();
+        Some(item)
+    }
+
+    pub(crate) fn remove_random(&mut self, rng: &mut (impl Rng + ?Sized)) -> Option<T> {
+        let item = self.table.remove_random(rng, hasher(&self.state))?;
+        self.item_bytes -= item.heap_bytes();
+        Some(item)
+    }
+
+    pub(crate) fn check_invariants(&self) {
+        self.table.check_invariants();
+        assert_eq!(self.item_bytes, self.table.iter().map(T::heap_bytes).sum(), "the items' size");
+        for item in &self.table {
+            let first = self.get(item.key());
+            assert!(first.is_some_and(|first| std::ptr::eq(first, item)), "a key is there twice");
+        }
+    }
+}
+
+impl<T: Keyed + Clone> Clone for Index<T> {
+    fn clone(&self) -> Self {
+        let table = self.table.clone();
+        let item_bytes = table.iter().map(T::heap_bytes).sum();
+        Self { table, state: self.state.clone(), item_bytes }
+    }
+}
