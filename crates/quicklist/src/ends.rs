@@ -1,11 +1,11 @@
 //! Pushing and popping.
 //!
-//! Each has a quick path for an end node that is a ziplist and stays in the list.
+//! Each has a quick path for an end node that is a ziplist.
 
 use ziplist::{Entry, OwnedEntry};
 
 use crate::node::small;
-use crate::{End, Node, Quicklist};
+use crate::{End, Form, Node, Quicklist};
 
 /// From this many nodes on, one node's spare room is a small part of the list's memory. So a new
 /// node gets its whole block at once, and a node that drains keeps it.
@@ -114,25 +114,36 @@ impl Quicklist {
     fn pop<R>(&mut self, end: End, f: impl FnOnce(Entry<'_>) -> R) -> Option<R> {
         let is_short = self.nodes.len() < MANY_NODES;
         let node = self.end_node(end)?;
-        let Some(list) = node.raw_ziplist().filter(|list| list.view().len() > 1) else {
-            let result = f(node.elements().next()?.as_entry());
+        let Some(list) = node.raw_ziplist() else {
+            core::hint::cold_path();
+            let Form::Plain(bytes) = node.form() else { unreachable!("an end node is raw") };
+            let result = f(Entry::Bytes(bytes));
             self.unlink_at_end(end);
             return Some(result);
         };
-        let result = if end == End::Front { list.pop_front_with(f) } else { list.pop_back_with(f) };
-        if is_short && list.heap_bytes() > SMALL_BLOCK + 4 * list.view().as_bytes().len() {
+        let result =
+            if end == End::Front { list.pop_front_with(f) } else { list.pop_back_with(f) }?;
+        let size = list.view().as_bytes().len();
+        let is_loose = is_short && list.heap_bytes() > SMALL_BLOCK + 4 * size;
+        if list.view().is_empty() {
+            self.unlink_at_end(end);
+        } else if is_loose {
             self.trim_end(end);
         }
         self.totals.len -= 1;
-        result
+        Some(result)
     }
 
     #[inline(always)]
     fn pop_owned(&mut self, end: End) -> Option<OwnedEntry> {
-        if self.end_node(end)?.is_plain() {
-            return Some(self.unlink_at_end(end).into_only());
+        if self.end_node(end)?.raw_ziplist().is_none() {
+            return Some(OwnedEntry::Bytes(self.unlink_at_end(end).into_plain().into()));
         }
-        self.pop(end, |entry| entry.into())
+        self.pop(
+            end,
+            #[inline(always)]
+            |entry| entry.into(),
+        )
     }
 
     #[cold]

@@ -6,7 +6,7 @@ use alloc::vec;
 use alloc::vec::Vec;
 use core::fmt;
 
-use ziplist::{Entry, OwnedEntry, Ziplist, ZiplistDeque, ZiplistRef};
+use ziplist::{Entry, Ziplist, ZiplistDeque, ZiplistRef};
 
 use crate::iter::Chunk;
 use crate::{Element, Options};
@@ -230,13 +230,10 @@ impl Node {
         }
     }
 
-    /// Gives up a node of one element for that element. A plain one is not copied.
-    pub(crate) fn into_only(mut self) -> OwnedEntry {
-        self.decompress();
-        match self.0 {
-            Repr::Plain(bytes) => OwnedEntry::Bytes(bytes.into_vec().into()),
-            _ => self.elements().next().expect("a node is never empty").into(),
-        }
+    /// Gives up a raw plain node for its element, without a copy.
+    pub(crate) fn into_plain(self) -> Vec<u8> {
+        let Repr::Plain(bytes) = self.0 else { unreachable!("the node is plain and raw") };
+        bytes.into()
     }
 }
 

@@ -127,7 +127,7 @@ pub(crate) fn count(body: &[u8], limit: usize) -> usize {
 }
 
 /// Returns the entry at `at`, and the offset just past it.
-#[inline]
+#[inline(always)]
 pub(crate) fn read(body: &[u8], at: usize) -> (Entry<'_>, usize) {
     let at = at + width_at(body, at);
     let encoding = body[at];
@@ -156,7 +156,7 @@ pub(crate) struct Encoded<'a> {
 }
 
 impl<'a> Encoded<'a> {
-    #[inline]
+    #[inline(always)]
     pub(crate) fn new(entry: Entry<'a>) -> Self {
         match entry.canonical() {
             Entry::Bytes(text) => Self::string(text),
@@ -194,7 +194,7 @@ impl<'a> Encoded<'a> {
     }
 
     /// Writes the entry at `at`, after one of size `previous`, and returns its whole size.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn write(&self, body: &mut [u8], at: usize, previous: usize) -> usize {
         let width = width_for(previous);
         write_prevlen(body, at, width, previous);
@@ -203,13 +203,30 @@ impl<'a> Encoded<'a> {
     }
 
     /// Writes the encoding and the content at `at`.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn write_value(&self, body: &mut [u8], at: usize) {
         let (head, text) = body[at..at + self.size()].split_at_mut(self.head_size);
         match head {
             [only] => *only = self.head as u8,
             _ => head.copy_from_slice(&self.head.to_le_bytes()[..self.head_size]),
         }
-        text.copy_from_slice(self.text);
+        copy(text, self.text);
+    }
+}
+
+/// Copies between slices of one length. Two overlapping moves take less time than a call.
+#[inline(always)]
+fn copy(to: &mut [u8], from: &[u8]) {
+    #[inline(always)]
+    fn both_ends<const N: usize>(to: &mut [u8], from: &[u8]) {
+        let last = from.len() - N;
+        to[..N].copy_from_slice(&from[..N]);
+        to[last..last + N].copy_from_slice(&from[last..]);
+    }
+    match from.len() {
+        16..=32 => both_ends::<16>(to, from),
+        8..16 => both_ends::<8>(to, from),
+        0 => {}
+        _ => to.copy_from_slice(from),
     }
 }

@@ -2,6 +2,9 @@
 //!
 //! The list lies somewhere inside a larger block, header and all, so it can always be read in place.
 //! An edit moves whichever side of it is shorter. At the front, that is only the ten-byte header.
+//!
+//! A push or a pop that has room, and changes the width of no `prevlen`, is done here in a few stores.
+//! Any other goes to [`edit`].
 
 use alloc::boxed::Box;
 use alloc::vec;
@@ -9,10 +12,13 @@ use alloc::vec::Vec;
 use core::mem;
 use core::ops::{Range, RangeBounds};
 
-use crate::codec::{self, END, HEADER};
+use crate::codec::{self, END, Encoded, HEADER, MAX_BYTES, NARROW, UNCOUNTED, WIDE_MARK};
 use crate::cursor::{Owner, Position};
 use crate::edit::{self, Storage};
 use crate::{CursorMut, Entry, Error, Ziplist, ZiplistRef};
+
+/// The least spare room that a block gains when it grows.
+const MIN_GROWTH: usize = 32;
 
 /// A ziplist that keeps spare room before and after its bytes, for pushing and popping at both ends.
 ///
@@ -32,6 +38,7 @@ use crate::{CursorMut, Entry, Error, Ziplist, ZiplistRef};
 #[derive(Clone)]
 pub struct ZiplistDeque {
     block: Box<[u8]>,
+    /// The list is `block[start..end]`. The block is at most 1 GiB, so whatever fits is within the cap.
     start: u32,
     end: u32,
 }
@@ -41,7 +48,7 @@ impl ZiplistDeque {
     ///
     /// Takes *O*(`bytes`) time.
     pub fn with_capacity(bytes: usize) -> Self {
-        let mut block = vec![0; bytes.clamp(codec::EMPTY.len(), codec::MAX_BYTES)];
+        let mut block = vec![0; bytes.clamp(codec::EMPTY.len(), MAX_BYTES)];
         block[..codec::EMPTY.len()].copy_from_slice(&codec::EMPTY);
         Self { block: block.into(), start: 0, end: codec::EMPTY.len() as u32 }
     }
@@ -69,9 +76,21 @@ impl ZiplistDeque {
     /// # Errors
     ///
     /// Fails if the list would pass 1 GiB.
-    #[inline]
+    #[inline(always)]
     pub fn push_front<'e>(&mut self, value: impl Into<Entry<'e>>) -> Result<(), Error> {
-        edit::push_front(self, value.into())
+        let (entry, list) = (value.into(), self.view());
+        let (encoded, tail, count) = (Encoded::new(entry), list.tail(), list.stored_count());
+        let size = NARROW + encoded.size();
+        let is_simple = codec::width_for(size) == NARROW && list.as_bytes()[HEADER] < WIDE_MARK;
+        if !is_simple || size > self.start as usize {
+            return edit::insert(self, 0, &[entry]);
+        }
+        self.start -= size as u32;
+        let bytes = self.bytes_mut();
+        bytes[HEADER + size] = size as u8;
+        encoded.write(bytes, HEADER, 0);
+        write_header(bytes, tail + size, count + 1);
+        Ok(())
     }
 
     /// Adds `value` at the back.
@@ -81,25 +100,64 @@ impl ZiplistDeque {
     /// # Errors
     ///
     /// Fails if the list would pass 1 GiB.
-    #[inline]
+    #[inline(always)]
     pub fn push_back<'e>(&mut self, value: impl Into<Entry<'e>>) -> Result<(), Error> {
-        edit::push_back(self, value.into())
+        let (entry, list) = (value.into(), self.view());
+        let (encoded, end, count) = (Encoded::new(entry), list.body().len(), list.stored_count());
+        let previous = list.size_before(end);
+        let size = codec::width_for(previous) + encoded.size();
+        if size > self.block.len() - self.end as usize {
+            return edit::push_back(self, entry);
+        }
+        self.end += size as u32;
+        let bytes = self.bytes_mut();
+        bytes[HEADER + end + size] = END;
+        write_header(bytes, end, count + 1);
+        encoded.write(bytes, HEADER + end, previous);
+        Ok(())
     }
 
     /// Shows the first entry to `f`, then removes it.
     ///
     /// Takes *O*(1) time below 65,535 entries.
-    #[inline]
+    #[inline(always)]
     pub fn pop_front_with<R>(&mut self, f: impl FnOnce(Entry<'_>) -> R) -> Option<R> {
-        edit::pop_front(self, f)
+        let list = self.view();
+        if list.is_empty() {
+            return None;
+        }
+        let (entry, size) = codec::read(list.body(), 0);
+        let (tail, count) = (list.tail(), list.stored_count());
+        let result = f(entry);
+        if list.as_bytes()[HEADER + size] < WIDE_MARK && count != UNCOUNTED {
+            self.start += size as u32;
+            let bytes = self.bytes_mut();
+            bytes[HEADER] = 0;
+            write_header(bytes, tail - size, count - 1);
+        } else {
+            edit::pop(self, 0..size);
+        }
+        Some(result)
     }
 
     /// Shows the last entry to `f`, then removes it.
     ///
     /// Takes *O*(1) time below 65,535 entries.
-    #[inline]
+    #[inline(always)]
     pub fn pop_back_with<R>(&mut self, f: impl FnOnce(Entry<'_>) -> R) -> Option<R> {
-        edit::pop_back(self, f)
+        let list = self.view();
+        let (body, tail, count) = (list.body(), list.tail(), list.stored_count());
+        let result = f(list.back()?);
+        if count == UNCOUNTED {
+            edit::pop(self, tail..body.len());
+        } else {
+            let previous = codec::prevlen(body, tail);
+            self.end = self.start + (codec::EMPTY.len() + tail) as u32;
+            let bytes = self.bytes_mut();
+            bytes[HEADER + tail] = END;
+            write_header(bytes, tail - previous, count - 1);
+        }
+        Some(result)
     }
 
     /// Removes the entries whose indexes are in `range`.
@@ -157,6 +215,11 @@ impl ZiplistDeque {
         self.start as usize..self.end as usize
     }
 
+    #[inline]
+    fn bytes_mut(&mut self) -> &mut [u8] {
+        &mut self.block[self.start as usize..self.end as usize]
+    }
+
     /// Moves the list so that there are `front` bytes free before it and `back` after it. One of the
     /// two is zero.
     #[cold]
@@ -165,7 +228,8 @@ impl ZiplistDeque {
         let needed = used.len() + front + back;
         // A move must win room in proportion to its cost, or the next push would move again.
         let stays = self.block.len() >= needed + needed / 8;
-        let capacity = if stays { self.block.len() } else { needed + needed / 4 };
+        let grown = (needed + (needed / 4).max(MIN_GROWTH)).min(MAX_BYTES);
+        let capacity = if stays { self.block.len() } else { grown };
         let spare = capacity - needed;
         // The other end keeps some of what it had, in case pushes alternate.
         let share = if self.view().stored_count() <= 1 { 0 } else { spare / 4 };
@@ -184,13 +248,19 @@ impl ZiplistDeque {
     }
 }
 
+#[inline(always)]
+fn write_header(list: &mut [u8], tail: usize, count: usize) {
+    let zlbytes = (list.len() as u32).to_le_bytes();
+    list[..4].copy_from_slice(&zlbytes);
+    edit::write_fields(edit::split_parts(&mut list[4..]).0, tail, count);
+}
+
 impl Storage for ZiplistDeque {
     #[inline]
     fn view(&self) -> ZiplistRef<'_> {
         self.view()
     }
 
-    #[inline(always)]
     fn resize(&mut self, range: Range<usize>, size: usize) {
         let growth = size.saturating_sub(range.len());
         let after = self.used().len() - codec::EMPTY.len() - range.end;
@@ -223,7 +293,7 @@ impl Storage for ZiplistDeque {
 
     #[inline]
     fn parts_mut(&mut self) -> (&mut [u8; 6], &mut [u8]) {
-        edit::split_parts(&mut self.block[self.start as usize + 4..self.end as usize])
+        edit::split_parts(&mut self.bytes_mut()[4..])
     }
 }
 

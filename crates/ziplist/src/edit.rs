@@ -35,7 +35,7 @@ pub(crate) fn split_parts(bytes: &mut [u8]) -> (&mut [u8; 6], &mut [u8]) {
 }
 
 #[inline]
-fn write_fields(fields: &mut [u8; 6], tail: usize, count: usize) {
+pub(crate) fn write_fields(fields: &mut [u8; 6], tail: usize, count: usize) {
     fields[..4].copy_from_slice(&((HEADER + tail) as u32).to_le_bytes());
     fields[4..].copy_from_slice(&(count.min(UNCOUNTED) as u16).to_le_bytes());
 }
@@ -46,8 +46,7 @@ fn check_size(kept: usize, added: usize) -> Result<(), Error> {
 }
 
 /// Replaces the `removed` entries that fill `range` with `entries`.
-#[inline(always)]
-pub(crate) fn splice(
+fn splice(
     storage: &mut impl Storage,
     range: Range<usize>,
     removed: usize,
@@ -104,36 +103,15 @@ pub(crate) fn splice(
     Ok(())
 }
 
-#[inline]
-pub(crate) fn push_front(storage: &mut impl Storage, entry: Entry<'_>) -> Result<(), Error> {
-    splice(storage, 0..0, 0, &[entry])
-}
-
-#[inline]
 pub(crate) fn push_back(storage: &mut impl Storage, entry: Entry<'_>) -> Result<(), Error> {
     let end = storage.view().body().len();
     splice(storage, end..end, 0, &[entry])
 }
 
-/// Removes the entry at the front, which cannot make the list grow.
-#[inline]
-pub(crate) fn pop_front<R>(
-    storage: &mut impl Storage,
-    f: impl FnOnce(Entry<'_>) -> R,
-) -> Option<R> {
-    let list = storage.view();
-    let (entry, end) = (!list.is_empty()).then(|| codec::read(list.body(), 0))?;
-    let result = f(entry);
-    splice(storage, 0..end, 1, &[]).ok().map(|()| result)
-}
-
-/// Removes the entry at the back, which cannot make the list grow.
-#[inline]
-pub(crate) fn pop_back<R>(storage: &mut impl Storage, f: impl FnOnce(Entry<'_>) -> R) -> Option<R> {
-    let list = storage.view();
-    let range = list.tail()..list.body().len();
-    let result = f(list.back()?);
-    splice(storage, range, 1, &[]).ok().map(|()| result)
+/// Removes the one entry in `range`, which is the first or the last.
+#[inline(never)]
+pub(crate) fn pop(storage: &mut impl Storage, range: Range<usize>) {
+    splice(storage, range, 1, &[]).expect("a removal at an end starts no cascade");
 }
 
 pub(crate) fn insert(

@@ -36,6 +36,11 @@ pub enum Entry<'a> {
 #[doc(alias = "string2ll")]
 #[inline]
 pub fn parse_int(text: &[u8]) -> Option<i64> {
+    // Most text is refused by its first byte.
+    if matches!(text.first(), Some(b'-'..=b'9')) { parse_signed(text) } else { None }
+}
+
+fn parse_signed(text: &[u8]) -> Option<i64> {
     match text {
         [b'1'..=b'9', ..] => i64::try_from(magnitude(text)?).ok(),
         [b'-', b'1'..=b'9', ..] => 0_i64.checked_sub_unsigned(magnitude(&text[1..])?),

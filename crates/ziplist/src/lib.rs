@@ -17,6 +17,7 @@ mod list;
 mod owned;
 #[cfg(feature = "serde")]
 mod serde;
+mod sight;
 mod traits;
 mod validate;
 mod view;

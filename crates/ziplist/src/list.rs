@@ -13,6 +13,7 @@
 use core::ops::RangeBounds;
 
 use crate::buffer::Buffer;
+use crate::codec;
 use crate::cursor::{Owner, Position};
 use crate::edit::{self, Storage};
 use crate::{Cursor, CursorMut, Entry, Error, Iter, OwnedEntry, ZiplistDeque, ZiplistRef};
@@ -33,7 +34,7 @@ const _: () = assert!(size_of::<Option<Ziplist>>() == size_of::<usize>());
 
 impl Ziplist {
     /// The most bytes that a list may take: 1 GiB.
-    pub const MAX_BYTES: usize = crate::codec::MAX_BYTES;
+    pub const MAX_BYTES: usize = codec::MAX_BYTES;
 
     /// Makes an empty list, without allocating.
     ///
@@ -250,14 +251,20 @@ impl Ziplist {
     ///
     /// Takes *O*(*n*) time.
     pub fn pop_front(&mut self) -> Option<OwnedEntry> {
-        edit::pop_front(&mut self.0, |entry| entry.into())
+        let entry = self.front()?.into();
+        let first = 0..codec::skip(self.view().body(), 0);
+        edit::pop(&mut self.0, first);
+        Some(entry)
     }
 
     /// Removes and returns the last entry.
     ///
     /// Takes the time of [`len`](Self::len).
     pub fn pop_back(&mut self) -> Option<OwnedEntry> {
-        edit::pop_back(&mut self.0, |entry| entry.into())
+        let entry = self.back()?.into();
+        let last = self.view().tail()..self.view().body().len();
+        edit::pop(&mut self.0, last);
+        Some(entry)
     }
 
     /// Removes the entries whose indexes are in `range`.

@@ -47,18 +47,37 @@ impl Borrow<[u8]> for OwnedBytes {
 }
 
 impl From<&[u8]> for OwnedBytes {
-    #[inline]
+    #[inline(always)]
     fn from(source: &[u8]) -> Self {
-        let mut bytes = [0; INLINE];
-        let Some(used) = bytes.get_mut(..source.len()) else {
+        if source.len() > INLINE {
             return Self(Repr::Boxed(source.into()));
-        };
-        used.copy_from_slice(source);
+        }
+        let mut bytes = [0; INLINE];
+        bytes[..8].copy_from_slice(&word_at(source, 0));
+        bytes[8..16].copy_from_slice(&word_at(source, 8));
+        bytes[16..].copy_from_slice(&word_at(source, 16)[..INLINE - 16]);
         Self(Repr::Inline { len: source.len() as u8, bytes })
     }
 }
 
+/// Returns the eight bytes at `at`, with zeroes for any past the end.
+///
+/// They are gathered in a register. After a copy of variable length, the first move of the value would
+/// stall until the copy's stores had landed.
+#[inline(always)]
+fn word_at(bytes: &[u8], at: usize) -> [u8; 8] {
+    let rest = bytes.get(at..).unwrap_or_default();
+    let word = match (rest.first_chunk(), bytes.last_chunk()) {
+        (Some(whole), _) => u64::from_le_bytes(*whole),
+        _ if rest.is_empty() => 0,
+        (None, Some(last)) => u64::from_le_bytes(*last) >> (64 - 8 * rest.len()),
+        (None, None) => rest.iter().rfold(0, |word, &byte| word << 8 | u64::from(byte)),
+    };
+    word.to_le_bytes()
+}
+
 impl From<Vec<u8>> for OwnedBytes {
+    #[inline]
     fn from(bytes: Vec<u8>) -> Self {
         Self(Repr::Boxed(bytes.into()))
     }
@@ -116,7 +135,7 @@ impl OwnedEntry {
 }
 
 impl From<Entry<'_>> for OwnedEntry {
-    #[inline]
+    #[inline(always)]
     fn from(entry: Entry<'_>) -> Self {
         match entry {
             Entry::Bytes(bytes) => Self::Bytes(bytes.into()),

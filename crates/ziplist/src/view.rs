@@ -74,9 +74,9 @@ impl<'a> ZiplistRef<'a> {
     /// Returns the last entry.
     ///
     /// Takes *O*(1) time.
-    #[inline]
+    #[inline(always)]
     pub fn back(self) -> Option<Entry<'a>> {
-        (!self.is_empty()).then(|| codec::read(self.body(), self.tail()).0)
+        if self.is_empty() { None } else { Some(codec::read(self.body(), self.tail()).0) }
     }
 
     /// Returns the entry at `index`, where -1 is the last.
