@@ -9,16 +9,21 @@ macro_rules! shared_api {
         $name:ident<$key:ident $(, $value:ident)?>, $stored:ty, $seen:ty,
         key: |$entry:ident| $to_key:expr, view: |$from:pat_param| $to_seen:expr
     ) => {
+        #[inline]
+        fn key_of<$key $(, $value)?>($entry: &$stored) -> &$key {
+            $to_key
+        }
+
         /// Returns the closure with which the table hashes its entries.
         #[inline]
         fn rehasher<$key: Hash $(, $value)?>(builder: &impl BuildHasher) -> impl Fn(&$stored) -> u64 {
-            move |$entry| builder.hash_one($to_key)
+            move |entry| builder.hash_one(key_of(entry))
         }
 
         /// Returns the closure with which the table recognises `key`.
         #[inline]
         fn has_key<$key: Borrow<Q>, $($value,)? Q: Eq + ?Sized>(key: &Q) -> impl Fn(&$stored) -> bool {
-            move |$entry| key == $key::borrow($to_key)
+            move |entry| key == key_of(entry).borrow()
         }
 
         #[inline]
@@ -267,9 +272,9 @@ macro_rules! shared_api {
             }
 
             #[inline]
-            fn table_entry(&mut self, key: &$key) -> crate::table::Entry<'_, $stored> {
-                let hash = self.hash_builder.hash_one(key);
-                self.table.entry(hash, has_key(key), rehasher(&self.hash_builder))
+            fn try_insert_entry(&mut self, entry: $stored) -> Result<(), (&mut $stored, $stored)> {
+                let hasher = rehasher(&self.hash_builder);
+                self.table.try_insert(hasher(&entry), entry, |a, b| key_of(a) == key_of(b), hasher)
             }
         }
 

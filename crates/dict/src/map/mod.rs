@@ -110,13 +110,8 @@ impl<K: Eq + Hash, V, S: BuildHasher> Dict<K, V, S> {
     /// a long veto. So does every other way to insert.
     #[inline]
     pub fn insert(&mut self, key: K, value: V) -> Option<V> {
-        match self.table_entry(&key) {
-            table::Entry::Occupied(entry) => Some(mem::replace(&mut entry.into_mut().1, value)),
-            table::Entry::Vacant(entry) => {
-                entry.insert_mut((key, value));
-                None
-            }
-        }
+        let (entry, (_, value)) = self.try_insert_entry((key, value)).err()?;
+        Some(mem::replace(&mut entry.1, value))
     }
 
     /// Returns the entry for `key`, or the place for one.
@@ -124,7 +119,8 @@ impl<K: Eq + Hash, V, S: BuildHasher> Dict<K, V, S> {
     /// Takes *O*(1) expected time.
     #[inline]
     pub fn entry(&mut self, key: K) -> Entry<'_, K, V> {
-        match self.table_entry(&key) {
+        let hash = self.hash_builder.hash_one(&key);
+        match self.table.entry(hash, has_key(&key), rehasher(&self.hash_builder)) {
             table::Entry::Occupied(inner) => Entry::Occupied(OccupiedEntry { inner }),
             table::Entry::Vacant(inner) => Entry::Vacant(VacantEntry { inner, key }),
         }

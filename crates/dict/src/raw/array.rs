@@ -186,6 +186,22 @@ impl<T> Array<T> {
         Ok(())
     }
 
+    /// Allocates a segment if it is missing, and room for `additional` more overflow nodes in it.
+    pub(crate) fn reserve_nodes(
+        &mut self,
+        segment: usize,
+        additional: usize,
+    ) -> Result<(), TryReserveError> {
+        self.allocate(segment)?;
+        if let Some(segment) = &mut self.directory.all_mut()[segment] {
+            let chains = segment.chains_mut();
+            let before = chains.heap_bytes();
+            super::try_reserve(&mut chains.nodes, additional)?;
+            self.tally.note(before, chains);
+        }
+        Ok(())
+    }
+
     /// Frees a segment, with any entries in it.
     pub(crate) fn free(&mut self, segment: usize) {
         if let Some(segment) = self.directory.all_mut()[segment].take() {
@@ -239,12 +255,6 @@ impl<T> Array<T> {
         }
         // SAFETY: the entries are initialised and all different, and the arrays stay borrowed.
         found.map(|found| found.map(|(_, mut entry)| unsafe { entry.as_mut() }))
-    }
-
-    /// Adds an entry to a bucket whose segment exists.
-    #[inline]
-    pub(crate) fn insert(&mut self, hash: u64, value: T) -> (Place, &mut T) {
-        self.bucket_mut(hash).expect("the segment is allocated").insert(Tag::of(hash), value)
     }
 
     /// Moves a bucket's entries to another array, given their hashes in the order of `for_each`.

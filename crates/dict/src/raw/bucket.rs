@@ -10,6 +10,15 @@ use super::chain::{Chains, Node};
 use super::segment::{Address, Header, Segment};
 use crate::tags::{LANES, Lanes, Tag, Tags, prefetch};
 
+const CACHE_LINE: usize = 64;
+
+/// Starts loading both ends of a value, which can lie in two cache lines.
+#[inline]
+fn prefetch_whole<T>(value: *const T) {
+    prefetch(value);
+    prefetch(value.wrapping_add(1).wrapping_byte_sub(1));
+}
+
 /// Where a bucket keeps an entry. It holds until the segment next changes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Place {
@@ -73,13 +82,31 @@ impl<'a, T> Bucket<'a, T> {
     }
 
     #[inline]
-    pub(crate) fn find(self, hash: u64, mut eq: impl FnMut(&T) -> bool) -> Option<(Place, &'a T)> {
+    pub(crate) fn find(self, hash: u64, eq: impl FnMut(&T) -> bool) -> Option<(Place, &'a T)> {
+        self.find_with(hash, eq, Self::prefetch_slots)
+    }
+
+    /// Does `find` with another way to load the slots, which runs if any tag matches.
+    #[inline]
+    pub(crate) fn find_with(
+        self,
+        hash: u64,
+        mut eq: impl FnMut(&T) -> bool,
+        prefetch: impl FnOnce(Self),
+    ) -> Option<(Place, &'a T)> {
         let (header, tag) = (self.header(), Tag::of(hash));
-        for lane in header.tags.matching(tag) {
-            // SAFETY: a hash's tag is an occupied one, so the slot is initialised.
-            let value = unsafe { self.address.slot(self.index, lane).as_ref() };
-            if eq(value) {
-                return Some((Place::Lane(lane), value));
+        let mut matches = header.tags.matching(tag);
+        if let Some(mut lane) = matches.next() {
+            prefetch(self);
+            loop {
+                // SAFETY: a hash's tag is an occupied one, so the slot is initialised.
+                let value = unsafe { self.address.slot(self.index, lane).as_ref() };
+                if eq(value) {
+                    return Some((Place::Lane(lane), value));
+                }
+                core::hint::cold_path();
+                let Some(next) = matches.next() else { break };
+                lane = next;
             }
         }
         if !header.head.may_hold(tag) {
@@ -91,13 +118,30 @@ impl<'a, T> Bucket<'a, T> {
         Some((Place::Node(index), &node.value))
     }
 
+    /// Starts loading the slots that most entries lie in, which are the low ones.
+    ///
+    /// The address does not depend on the tags. So a processor that predicts a match gets here while
+    /// it still waits for them, and the two cache misses overlap. One that predicts none loads nothing.
+    #[inline]
+    fn prefetch_slots(self) {
+        // SAFETY: every bucket has a first slot.
+        let first = unsafe { self.address.slot(self.index, 0) }.as_ptr();
+        for line in 0..(12 * size_of::<T>()).div_ceil(CACHE_LINE).min(3) {
+            prefetch(first.wrapping_byte_sub(line * CACHE_LINE));
+        }
+    }
+
+    /// Starts loading the slot that an insert is most likely to fill.
+    #[inline]
+    pub(crate) fn prefetch_vacancy(self) {
+        // SAFETY: every bucket has a first slot.
+        prefetch(unsafe { self.address.slot(self.index, 0) }.as_ptr().wrapping_sub(10));
+    }
+
     /// Starts loading the tags.
     #[inline]
     pub(crate) fn prefetch_header(self) {
-        let header = core::ptr::from_ref(self.header());
-        // A header can straddle two cache lines.
-        prefetch(header);
-        prefetch(header.wrapping_add(1).wrapping_byte_sub(1));
+        prefetch_whole(self.header());
     }
 
     /// Starts loading the first entry that `find` would compare.
@@ -105,7 +149,7 @@ impl<'a, T> Bucket<'a, T> {
     pub(crate) fn prefetch_match(self, hash: u64) {
         if let Some(lane) = self.header().tags.matching(Tag::of(hash)).next() {
             // SAFETY: an occupied slot exists.
-            prefetch(unsafe { self.address.slot(self.index, lane) }.as_ptr());
+            prefetch_whole(unsafe { self.address.slot(self.index, lane) }.as_ptr());
         }
     }
 
@@ -189,11 +233,11 @@ impl<'a, T> BucketMut<'a, T> {
         }
     }
 
-    /// Adds an entry. `tag` is an occupied one.
     #[inline]
-    pub(super) fn insert(mut self, tag: Tag, value: T) -> (Place, &'a mut T) {
+    pub(crate) fn insert(mut self, tag: Tag, value: T) -> (Place, &'a mut T) {
         let Some(lane) = self.tags().matching(Tag::EMPTY).next() else {
-            return self.overflow(tag, value);
+            // Passing the fields one by one keeps them in registers on the common path.
+            return Self::overflow(self.address, self.index, self.tally, tag, value);
         };
         self.tags().set(lane, tag);
         // SAFETY: an empty slot exists, and `self` gives up its borrow.
@@ -205,12 +249,18 @@ impl<'a, T> BucketMut<'a, T> {
     }
 
     #[cold]
-    fn overflow(self, tag: Tag, value: T) -> (Place, &'a mut T) {
-        // SAFETY: `self` gives up its borrow.
-        let (headers, chains) = unsafe { self.address.parts() };
+    fn overflow(
+        address: Address<T>,
+        index: usize,
+        tally: &mut Tally,
+        tag: Tag,
+        value: T,
+    ) -> (Place, &'a mut T) {
+        // SAFETY: the bucket that these came from has given up its borrow.
+        let (headers, chains) = unsafe { address.parts() };
         let before = chains.heap_bytes();
-        chains.push(&mut headers[self.index].head, self.index as u8, tag, value);
-        self.tally.note(before, chains);
+        chains.push(&mut headers[index].head, index as u8, tag, value);
+        tally.note(before, chains);
         let node = chains.nodes.len() - 1;
         (Place::Node(node), &mut chains.nodes[node].value)
     }

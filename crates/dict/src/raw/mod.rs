@@ -9,12 +9,13 @@ mod iter;
 mod segment;
 
 pub(crate) use array::{Array, Size};
-pub(crate) use bucket::{Bucket, Place};
+pub(crate) use bucket::{Bucket, BucketMut, Place};
 pub(crate) use iter::{Entries, EntriesMut, IntoEntries};
 pub(crate) use segment::SEGMENT_BUCKETS;
 
 use alloc::alloc::{Layout, alloc};
 use alloc::boxed::Box;
+use alloc::vec::Vec;
 
 use crate::TryReserveError;
 
@@ -33,4 +34,14 @@ pub(crate) fn try_box<T>(value: T) -> Result<Box<T>, TryReserveError> {
         block.write(value);
         Ok(Box::from_raw(block))
     }
+}
+
+/// Does what `Vec::try_reserve_exact` does, with an error that says what was asked for.
+pub(crate) fn try_reserve<T>(vec: &mut Vec<T>, additional: usize) -> Result<(), TryReserveError> {
+    vec.try_reserve_exact(additional).map_err(|_| {
+        let layout = Layout::array::<T>(vec.len().saturating_add(additional));
+        layout.map_or(TryReserveError::CapacityOverflow, |layout| TryReserveError::AllocError {
+            layout,
+        })
+    })
 }

@@ -157,6 +157,11 @@ impl<T> Segment<T> {
         unsafe { self.0.chains() }
     }
 
+    pub(super) fn chains_mut(&mut self) -> &mut Chains<T> {
+        // SAFETY: `self` is borrowed mutably.
+        unsafe { self.0.parts().1 }
+    }
+
     pub(super) fn headers(&self) -> &[Header] {
         // SAFETY: `new` wrote this many headers, and `self` is borrowed.
         unsafe { slice::from_raw_parts(self.0.header(0).as_ptr(), self.slots().div_ceil(LANES)) }

@@ -6,7 +6,7 @@ use core::borrow::Borrow;
 use core::hash::{BuildHasher, Hash};
 use core::{fmt, mem};
 
-use crate::table::{self, Entry, Sweep};
+use crate::table::{self, Sweep};
 use crate::{DefaultHashBuilder, Table};
 
 /// A hash set that resizes in small steps, with the methods of std's `HashSet`.
@@ -60,20 +60,15 @@ impl<T: Eq + Hash, S: BuildHasher> DictSet<T, S> {
     /// Panics when [`Dict::insert`](crate::Dict::insert) would.
     #[inline]
     pub fn insert(&mut self, member: T) -> bool {
-        let Entry::Vacant(entry) = self.table_entry(&member) else { return false };
-        entry.insert_mut(member);
-        true
+        self.try_insert_entry(member).is_ok()
     }
 
     /// Adds `member`, and returns the equal one that it replaces.
     ///
     /// Takes *O*(1) expected time.
     pub fn replace(&mut self, member: T) -> Option<T> {
-        match self.table_entry(&member) {
-            Entry::Occupied(entry) => return Some(mem::replace(entry.into_mut(), member)),
-            Entry::Vacant(entry) => entry.insert_mut(member),
-        };
-        None
+        let (stored, member) = self.try_insert_entry(member).err()?;
+        Some(mem::replace(stored, member))
     }
 
     /// Returns whether `member` is present.

@@ -75,7 +75,8 @@ where
             halfway.prefetch_entry();
         }
         self.oldest = (self.oldest + 1) % RING;
-        let found = bucket.and_then(|bucket| bucket.find(hash, |value| (self.eq)(&query, value)));
+        let eq = |value: &T| (self.eq)(&query, value);
+        let found = bucket.and_then(|bucket| bucket.find_with(hash, eq, |_| ()));
         Some(found.map(|(_, value)| value))
     }
 

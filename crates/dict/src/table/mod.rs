@@ -28,7 +28,8 @@ pub use iter::{Drain, ExtractIf, IntoIter, Iter, IterMut};
 pub use resize::{Growth, ResizePolicy};
 pub use stats::{Stats, TableStats};
 
-use crate::raw::{Array, Bucket, Place};
+use crate::raw::{Array, Bucket, BucketMut, Place};
+use crate::tags::Tag;
 use resize::Resize;
 
 /// A hash table that stores any `T` under a hash that the caller supplies.
@@ -170,6 +171,7 @@ impl<T> Table<T> {
         hasher: impl Fn(&T) -> u64,
     ) -> Entry<'_, T> {
         self.prepare_insert(hasher);
+        self.bucket(hash).inspect(|bucket| bucket.prefetch_vacancy());
         match self.locate(hash, eq) {
             Some(location) => Entry::Occupied(OccupiedEntry { table: self, location }),
             None => Entry::Vacant(VacantEntry { table: self, hash }),
@@ -187,7 +189,30 @@ impl<T> Table<T> {
     #[inline]
     pub fn insert_unique(&mut self, hash: u64, value: T, hasher: impl Fn(&T) -> u64) -> &mut T {
         self.prepare_insert(hasher);
+        self.bucket(hash).inspect(|bucket| bucket.prefetch_vacancy());
         self.put(hash, value).1
+    }
+
+    /// Adds `value`, unless an entry is the `same`. Then it returns that entry, and `value` too.
+    ///
+    /// This is [`entry`](Self::entry) for a value that exists already, and finds the bucket once.
+    #[inline]
+    pub(crate) fn try_insert(
+        &mut self,
+        hash: u64,
+        value: T,
+        same: impl Fn(&T, &T) -> bool,
+        hasher: impl Fn(&T) -> u64,
+    ) -> Result<(), (&mut T, T)> {
+        self.prepare_insert(hasher);
+        let (bucket, len) = self.home(hash);
+        bucket.shared().prefetch_vacancy();
+        if let Some((place, _)) = bucket.shared().find(hash, |other| same(&value, other)) {
+            return Err((bucket.into_mut(place).expect("the place is occupied"), value));
+        }
+        bucket.insert(Tag::of(hash), value);
+        *len += 1;
+        Ok(())
     }
 
     /// Removes and returns the entry with this hash for which `eq` holds.
@@ -260,16 +285,24 @@ impl<T> Table<T> {
         self.array_mut(side).bucket_mut(hash)?.into_mut(place)
     }
 
-    /// Adds an entry to a table that `prepare_insert` has seen.
+    /// Returns the bucket for a hash, and the length, of a table that `prepare_insert` has seen.
     #[inline]
-    fn put(&mut self, hash: u64, value: T) -> (Location, &mut T) {
+    fn home(&mut self, hash: u64) -> (BucketMut<'_, T>, &mut usize) {
         let side = self.side(hash);
         let array = match &mut self.resize {
             Some(resize) if side == Side::New => &mut resize.to,
             _ => &mut self.array,
         };
-        let (place, value) = array.insert(hash, value);
-        self.len += 1;
+        (array.bucket_mut(hash).expect("the segment is allocated"), &mut self.len)
+    }
+
+    /// Adds an entry to a table that `prepare_insert` has seen.
+    #[inline]
+    fn put(&mut self, hash: u64, value: T) -> (Location, &mut T) {
+        let side = self.side(hash);
+        let (bucket, len) = self.home(hash);
+        let (place, value) = bucket.insert(Tag::of(hash), value);
+        *len += 1;
         (Location { side, hash, place }, value)
     }
 

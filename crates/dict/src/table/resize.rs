@@ -1,10 +1,12 @@
 //! When a table changes size, and how its entries get across.
 
 use alloc::vec::Vec;
+use core::iter::StepBy;
+use core::ops::Range;
 
 use super::Table;
 use crate::TryReserveError;
-use crate::raw::{Array, SEGMENT_BUCKETS, Size, try_box};
+use crate::raw::{Array, Bucket, SEGMENT_BUCKETS, Size, try_box, try_reserve};
 use crate::tags::LANES;
 
 /// A write moves buckets until it has moved this many of them…
@@ -298,8 +300,16 @@ impl<T> Table<T> {
         Ok(())
     }
 
+    /// Ends any resize under way. Unlike a step, this reports every allocation that fails.
     fn finish_resize(&mut self, hasher: &impl Fn(&T) -> u64) -> Result<(), TryReserveError> {
-        self.move_buckets(usize::MAX, usize::MAX, hasher).map(drop)
+        while let Some(resize) = &mut self.resize {
+            let entries = self.array.bucket(resize.index as u64).map_or(0, Bucket::len);
+            resize
+                .heirs(&self.array)
+                .try_for_each(|heir| resize.to.reserve_nodes(heir, entries))?;
+            self.move_buckets(1, usize::MAX, hasher)?;
+        }
+        Ok(())
     }
 
     /// Moves buckets, and follows a finished shrink with the next if one was not enough.
@@ -335,6 +345,12 @@ impl<T> Table<T> {
 }
 
 impl<T> Resize<T> {
+    /// Returns the new segments that the bucket at the index can send entries to.
+    fn heirs(&self, from: &Array<T>) -> StepBy<Range<usize>> {
+        let (old, new) = (from.size().segments(), self.to.size().segments());
+        (self.index / SEGMENT_BUCKETS % new..new).step_by(old)
+    }
+
     /// Moves the bucket at the index, and returns how many entries it had.
     #[inline]
     fn move_next(
@@ -344,8 +360,7 @@ impl<T> Resize<T> {
     ) -> Result<usize, TryReserveError> {
         let segment = self.index / SEGMENT_BUCKETS;
         if self.index.is_multiple_of(SEGMENT_BUCKETS) {
-            let (old, new) = (from.size().segments(), self.to.size().segments());
-            (segment..new).step_by(old).try_for_each(|heir| self.to.allocate(heir))?;
+            self.heirs(from).try_for_each(|heir| self.to.allocate(heir))?;
         }
 
         // Hash everything before moving anything. A panic then leaves the bucket whole, and if each
@@ -355,10 +370,14 @@ impl<T> Resize<T> {
         let mut len = 0;
         let hashes = if self.to.size().buckets() > from.size().buckets() {
             let most = LANES + bucket.chained();
-            let hashes = few.get_mut(..most).unwrap_or_else(|| {
-                many.resize(most, 0);
-                &mut many
-            });
+            let hashes = match few.get_mut(..most) {
+                Some(hashes) => hashes,
+                None => {
+                    try_reserve(&mut many, most)?;
+                    many.resize(most, 0);
+                    &mut many[..]
+                }
+            };
             bucket.for_each(|value| {
                 hashes[len] = hasher(value) as u32;
                 len += 1;
