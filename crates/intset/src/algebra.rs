@@ -4,7 +4,7 @@ use core::ops::{BitAnd, BitOr, BitXor, Sub};
 
 use crate::IntSet;
 use crate::lane::{Width, decode, encode, lanes, lanes_mut, with_width};
-use crate::marks::Marks;
+use crate::marks::{self, with_marks};
 use crate::raw::Raw;
 use crate::vector;
 
@@ -38,7 +38,7 @@ impl IntSet {
     #[doc(alias = "SINTER")]
     pub fn intersection(&self, other: &Self) -> Self {
         let (small, large) = self.by_size(other);
-        small.select(&small.shared_with(large), Width::Two)
+        small.with_shared(large, |shared| small.select(shared, Width::Two))
     }
 
     /// Returns the members that `other` lacks, at the narrowest width that holds them.
@@ -47,7 +47,10 @@ impl IntSet {
     #[must_use]
     #[doc(alias = "SDIFF")]
     pub fn difference(&self, other: &Self) -> Self {
-        self.select(&self.shared_with(other).inverted(), Width::Two)
+        self.with_shared(other, |shared| {
+            marks::invert(shared, self.len());
+            self.select(shared, Width::Two)
+        })
     }
 
     /// Returns the members of exactly one of the sets, at the narrowest width that holds them.
@@ -67,14 +70,15 @@ impl IntSet {
     /// Takes at most the time of an [`intersection`](Self::intersection).
     pub fn is_disjoint(&self, other: &Self) -> bool {
         let (small, large) = self.by_size(other);
-        small.shared_with(large).count() == 0
+        small.with_shared(large, |shared| marks::count(shared) == 0)
     }
 
     /// Tells whether `other` has every member of this set.
     ///
     /// Takes at most the time of an [`intersection`](Self::intersection).
     pub fn is_subset(&self, other: &Self) -> bool {
-        self.len() <= other.len() && self.shared_with(other).count() == self.len()
+        self.len() <= other.len()
+            && self.with_shared(other, |shared| marks::count(shared) == self.len())
     }
 
     /// Tells whether this set has every member of `other`.
@@ -88,11 +92,14 @@ impl IntSet {
         if self.len() <= other.len() { (self, other) } else { (other, self) }
     }
 
-    /// Marks the members that `other` has too.
-    fn shared_with(&self, other: &Self) -> Marks {
-        with_width!(self.raw.width(), A => with_width!(other.raw.width(), B => {
-            vector::shared(lanes::<A>(self.raw.body()), lanes::<B>(other.raw.body()))
-        }))
+    /// Lends `f` a mark for each member that `other` has too.
+    fn with_shared<R>(&self, other: &Self, f: impl FnOnce(&mut [u64]) -> R) -> R {
+        with_marks(self.len(), |marks| {
+            with_width!(self.raw.width(), A => with_width!(other.raw.width(), B => {
+                vector::mark_shared::<A, B>(self.raw.lanes(), other.raw.lanes(), marks);
+            }));
+            f(marks)
+        })
     }
 
     /// The union, at the narrowest width that holds it and is at least `floor`.

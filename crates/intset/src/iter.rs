@@ -5,7 +5,7 @@ use core::iter::FusedIterator;
 use core::ops::Range;
 
 use crate::IntSet;
-use crate::lane::{decode, lanes, with_width};
+use crate::lane::{decode, with_width};
 
 /// The members of a borrowed set, from [`IntSet::iter`] or [`IntSet::range`].
 #[derive(Clone)]
@@ -70,7 +70,7 @@ macro_rules! iterator {
             #[inline]
             fn fold<B, F: FnMut(B, i64) -> B>(self, init: B, f: F) -> B {
                 with_width!(self.set.raw.width(), W => {
-                    lanes::<W>(self.set.raw.body())[self.unread].iter().map(decode).fold(init, f)
+                    self.set.raw.lanes::<W>()[self.unread].iter().map(decode).fold(init, f)
                 })
             }
         }

@@ -7,6 +7,7 @@ extern crate std;
 
 mod algebra;
 mod bytes;
+mod intersect;
 mod iter;
 mod lane;
 mod marks;

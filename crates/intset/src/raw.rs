@@ -106,11 +106,19 @@ impl Raw {
         unsafe { slice::from_raw_parts(self.0.as_ptr().cast(), HEADER_BYTES + self.body_len()) }
     }
 
-    /// The lanes.
+    /// The bytes of the lanes.
     #[inline]
     pub(crate) fn body(&self) -> &[u8] {
         // SAFETY: the lanes are initialised.
         unsafe { slice::from_raw_parts(self.body_ptr(), self.body_len()) }
+    }
+
+    /// The lanes, one by one. Where `W` comes from matching on the width, the check costs nothing.
+    #[inline(always)]
+    pub(crate) fn lanes<const W: usize>(&self) -> &[[u8; W]] {
+        assert!(self.width().bytes() == W, "the lanes have another width");
+        // SAFETY: the body is `len` initialised lanes of `W` bytes.
+        unsafe { slice::from_raw_parts(self.body_ptr().cast(), self.len()) }
     }
 
     #[inline]

@@ -6,8 +6,9 @@ use rand::{Rng, RngExt};
 
 use crate::Iter;
 use crate::lane::{Width, decode, encode, lanes, lanes_mut, with_width};
+use crate::marks::{mark, with_marks};
 use crate::raw::Raw;
-use crate::vector;
+use crate::search;
 
 /// A sorted set of `i64`s, each stored in 2, 4 or 8 bytes.
 ///
@@ -94,7 +95,7 @@ impl IntSet {
     #[inline]
     #[doc(alias = "SISMEMBER")]
     pub fn contains(&self, value: i64) -> bool {
-        self.search(value).is_ok()
+        self.find(value).is_some()
     }
 
     /// Returns the index of the member `value`, counting from the least.
@@ -109,13 +110,16 @@ impl IntSet {
     /// ```
     #[inline]
     pub fn rank(&self, value: i64) -> Option<usize> {
-        self.search(value).ok()
+        self.find(value)
     }
 
-    /// The index of `value`, or else the index that it would get.
-    #[inline]
-    fn search(&self, value: i64) -> Result<usize, usize> {
-        with_width!(self.raw.width(), W => vector::search(lanes::<W>(self.raw.body()), value))
+    #[inline(always)]
+    fn find(&self, value: i64) -> Option<usize> {
+        with_width!(self.raw.width(), W => search::find(self.raw.lanes::<W>(), value))
+    }
+
+    fn count_below(&self, value: i64) -> usize {
+        with_width!(self.raw.width(), W => search::count_below(self.raw.lanes::<W>(), value))
     }
 
     /// Returns the member at `index`, counting from the least.
@@ -123,7 +127,7 @@ impl IntSet {
     /// Takes *O*(1) time.
     #[inline]
     pub fn get(&self, index: usize) -> Option<i64> {
-        with_width!(self.raw.width(), W => lanes::<W>(self.raw.body()).get(index).map(decode))
+        with_width!(self.raw.width(), W => self.raw.lanes::<W>().get(index).map(decode))
     }
 
     /// Returns the least member.
@@ -169,8 +173,8 @@ impl IntSet {
     /// assert!(years.range(1900..2000).rev().eq([1936, 1912]));
     /// ```
     pub fn range(&self, range: impl RangeBounds<i64>) -> Iter<'_> {
-        let below = |value| self.search(value).unwrap_or_else(|index| index);
-        let through = |value| self.search(value).map_or_else(|index| index, |index| index + 1);
+        let below = |value| self.count_below(value);
+        let through = |value: i64| value.checked_add(1).map_or(self.len(), below);
         let start = match range.start_bound() {
             Bound::Included(&value) => below(value),
             Bound::Excluded(&value) => through(value),
@@ -193,7 +197,10 @@ impl IntSet {
     /// Panics if the set would exceed `u32::MAX` members or `isize::MAX` bytes.
     #[doc(alias = "SADD")]
     pub fn insert(&mut self, value: i64) -> bool {
-        let Err(index) = self.search(value) else { return false };
+        let index = self.count_below(value);
+        if self.get(index) == Some(value) {
+            return false;
+        }
         let (len, old) = (self.len(), self.raw.width());
         let width = old.max(Width::of(value));
         self.raw.resize(width, len + 1);
@@ -243,11 +250,12 @@ impl IntSet {
     ///
     /// Takes *O*(*n*) time. If `keep` panics, the set is unchanged.
     pub fn retain(&mut self, mut keep: impl FnMut(i64) -> bool) {
-        let mut marks = crate::marks::Marks::new(self.len());
-        for (index, member) in self.iter().enumerate() {
-            marks.set(index, keep(member).into());
-        }
-        *self = self.select(&marks, self.raw.width());
+        *self = with_marks(self.len(), |marks| {
+            for (index, member) in self.iter().enumerate() {
+                mark(marks, index, keep(member).into());
+            }
+            self.select(marks, self.raw.width())
+        });
     }
 
     /// Removes all members and frees the allocation. The set is as new, with a width of 2.

@@ -13,7 +13,7 @@ use crate::{Sds, SplitArgsError};
 /// - In single quotes, only `\'` is special.
 /// - A quote may open in the middle of an argument, but the closing quote ends the argument.
 ///
-/// A NUL is a byte like any other, though Redis reads no further than the first.
+/// A NUL is a byte like any other, though Redis cannot take one unescaped.
 ///
 /// Takes *O*(*n*) time.
 ///

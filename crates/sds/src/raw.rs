@@ -43,18 +43,27 @@ struct Fields<W> {
 
 /// Runs `$wide` with `$fields` pointing at the header's [`Fields`], or `$short` if it has none.
 macro_rules! match_header {
-    ($raw:expr, $fields:ident => $wide:expr, _ => $short:expr) => {
-        match_header!($raw, $fields, $wide, $short, TYPE_8 u8, TYPE_16 u16, TYPE_32 u32, TYPE_64 u64)
-    };
-    ($raw:expr, $fields:ident, $wide:expr, $short:expr, $($tag:ident $word:ty),*) => {
-        match $raw.flags() & TAG_MASK {
-            $($tag => {
-                let $fields = $raw.0.as_ptr().wrapping_sub(1).cast::<Fields<$word>>().wrapping_sub(1);
+    ($raw:expr, $fields:ident => $wide:expr, _ => $short:expr) => {{
+        macro_rules! wide {
+            ($word:ty) => {{
+                let flags = $raw.0.as_ptr().wrapping_sub(1);
+                let $fields = flags.cast::<Fields<$word>>().wrapping_sub(1);
                 $wide
-            })*
-            _ => $short,
+            }};
         }
-    };
+        // Testing bits, where a `match` would jump through a table, is both shorter and quicker.
+        let flags = $raw.flags();
+        if flags & (TYPE_16 & TYPE_32) != 0 {
+            if flags == TYPE_16 { wide!(u16) } else { wide!(u32) }
+        } else if flags == TYPE_8 {
+            wide!(u8)
+        } else if flags == TYPE_64 {
+            core::hint::cold_path();
+            wide!(u64)
+        } else {
+            $short
+        }
+    }};
 }
 
 /// An owned string in one of the module's layouts. Its bytes and the NUL are initialised.
@@ -210,6 +219,7 @@ impl Raw {
 
     /// Moves the string to a block for `capacity` bytes, or for its length if that is more. The
     /// header is never of type 5.
+    #[inline]
     pub(crate) fn set_capacity(&mut self, capacity: usize) -> Result<(), TryReserveError> {
         let capacity = capacity.max(self.len());
         let header = Header::for_capacity(capacity);
@@ -320,14 +330,14 @@ unsafe fn copy(from: &[u8], to: *mut u8) {
         ptr::copy_nonoverlapping(from, to, size);
         ptr::copy_nonoverlapping(from.add(len - size), to.add(len - size), size);
     };
-    match len {
+    if len > 32 {
         // SAFETY: the caller's promise.
-        33.. => unsafe { ptr::copy_nonoverlapping(from, to, len) },
-        16.. => ends(16),
-        8.. => ends(8),
-        4.. => ends(4),
-        2.. => ends(2),
-        1 => ends(1),
-        0 => {}
+        unsafe { ptr::copy_nonoverlapping(from, to, len) }
+    } else if len >= 8 {
+        if len >= 16 { ends(16) } else { ends(8) }
+    } else if len >= 2 {
+        if len >= 4 { ends(4) } else { ends(2) }
+    } else if len == 1 {
+        ends(1);
     }
 }

@@ -176,9 +176,21 @@ impl From<Sds> for Vec<u8> {
 
 impl Extend<u8> for Sds {
     fn extend<I: IntoIterator<Item = u8>>(&mut self, bytes: I) {
-        let bytes = bytes.into_iter();
+        let mut bytes = bytes.into_iter();
         self.reserve(bytes.size_hint().0);
-        bytes.for_each(|byte| self.push(byte));
+        // A chunk at a time, since each append rewrites the header and the NUL.
+        let mut chunk = [0; 128];
+        loop {
+            let mut len = 0;
+            for (slot, byte) in chunk.iter_mut().zip(&mut bytes) {
+                *slot = byte;
+                len += 1;
+            }
+            self.extend_from_slice(&chunk[..len]);
+            if len < chunk.len() {
+                return;
+            }
+        }
     }
 }
 

@@ -1,24 +1,32 @@
-//! Vector units, and the choice among them.
+//! Vector comparisons, and the choice among them.
+//!
+//! A search is over in nanoseconds, so it uses what every processor of the target has, and is
+//! inlined. An intersection is long enough to repay asking the processor for more.
 
 #[cfg(target_arch = "x86_64")]
 mod avx2;
 mod portable;
+#[cfg(test)]
+mod tests;
 
-use crate::marks::Marks;
-use portable::Portable;
+cfg_select! {
+    all(target_arch = "x86_64", target_feature = "sse2") => {
+        mod sse2;
+        pub(crate) use sse2::position;
+    }
+    _ => {
+        pub(crate) use portable::position;
+    }
+}
 
-/// The most bytes that [`Unit::locate`] takes.
+/// The most bytes that [`position`] takes.
 pub(crate) const WINDOW: usize = 64;
 
 /// The bytes that [`Unit::matches`] takes.
 pub(crate) const BLOCK: usize = 32;
 
-/// A way to compare many lanes at once. A value of the type proves that the processor has it.
+/// A way to compare all pairs of two blocks. A value of the type proves that the processor has it.
 pub(crate) trait Unit: Copy {
-    /// Counts the ascending lanes of `window` that are below `value`, and tells whether one equals
-    /// it. The value fits a lane.
-    fn locate<const W: usize>(self, window: &[[u8; W]], value: i64) -> (usize, bool);
-
     /// Returns a bit for each `A`-byte lane of `block`, set if the lane equals one of `needles`.
     /// Each needle fits `A` bytes.
     fn matches<const A: usize, const B: usize>(
@@ -28,21 +36,15 @@ pub(crate) trait Unit: Copy {
     ) -> u32;
 }
 
-/// Runs [`search`](crate::search::search) on the best unit.
-#[inline]
-pub(crate) fn search<const W: usize>(lanes: &[[u8; W]], value: i64) -> Result<usize, usize> {
+/// Runs [`mark_shared`](crate::intersect::mark_shared) on the best unit.
+pub(crate) fn mark_shared<const A: usize, const B: usize>(
+    a: &[[u8; A]],
+    b: &[[u8; B]],
+    marks: &mut [u64],
+) {
     #[cfg(target_arch = "x86_64")]
     if let Some(unit) = avx2::Avx2::detect() {
-        return unit.search(lanes, value);
+        return unit.mark_shared(a, b, marks);
     }
-    crate::search::search(Portable, lanes, value)
-}
-
-/// Runs [`shared`](crate::search::shared) on the best unit.
-pub(crate) fn shared<const A: usize, const B: usize>(a: &[[u8; A]], b: &[[u8; B]]) -> Marks {
-    #[cfg(target_arch = "x86_64")]
-    if let Some(unit) = avx2::Avx2::detect() {
-        return unit.shared(a, b);
-    }
-    crate::search::shared(Portable, a, b)
+    crate::intersect::mark_shared(portable::Portable, a, b, marks);
 }

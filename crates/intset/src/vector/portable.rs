@@ -1,19 +1,27 @@
 //! Plain loops without branches, which the compiler is free to vectorise.
 
+use core::hint::select_unpredictable;
+
 use super::{BLOCK, Unit};
 use crate::lane::{decode, encode, lanes};
+
+/// Returns the index of `value`, which fits a lane, among a window or less of distinct lanes.
+#[inline(always)]
+#[cfg_attr(all(target_arch = "x86_64", not(test)), allow(dead_code, reason = "SSE2 stands in"))]
+pub(crate) fn position<const W: usize>(window: &[[u8; W]], value: i64) -> Option<usize> {
+    let needle = encode(value);
+    let mut place = 0_u16;
+    for (lane, nth) in window.iter().zip(1..) {
+        place |= select_unpredictable(*lane == needle, nth, 0);
+    }
+    usize::from(place).checked_sub(1)
+}
 
 #[derive(Clone, Copy)]
 pub(super) struct Portable;
 
 impl Unit for Portable {
-    #[inline]
-    fn locate<const W: usize>(self, window: &[[u8; W]], value: i64) -> (usize, bool) {
-        let below = window.partition_point(|lane| decode(lane) < value);
-        (below, window.get(below) == Some(&encode(value)))
-    }
-
-    #[inline]
+    #[inline(always)]
     fn matches<const A: usize, const B: usize>(
         self,
         block: &[u8; BLOCK],
