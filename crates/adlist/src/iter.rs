@@ -52,12 +52,14 @@ impl<T> Span<T> {
 }
 
 /// The iterator of [`List::iter`].
+#[must_use = "iterators are lazy"]
 pub struct Iter<'a, T> {
     span: Span<T>,
     borrow: PhantomData<&'a T>,
 }
 
 /// The iterator of [`List::iter_mut`].
+#[must_use = "iterators are lazy"]
 pub struct IterMut<'a, T> {
     span: Span<T>,
     borrow: PhantomData<&'a mut T>,

@@ -7,6 +7,8 @@ mod cursor;
 mod handle;
 mod iter;
 mod list;
+#[cfg(doctest)]
+mod misuse;
 mod raw;
 mod registry;
 #[cfg(feature = "serde")]

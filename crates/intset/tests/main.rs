@@ -1,0 +1,9 @@
+//! Tests of `IntSet` through its public interface.
+
+mod bytes;
+mod contract;
+mod model;
+mod traits;
+
+#[global_allocator]
+static ALLOCATOR: testkit::alloc::Counting = testkit::alloc::Counting;
