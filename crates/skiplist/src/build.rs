@@ -95,6 +95,8 @@ impl<S: Ord + Copy, M: Ord> SkipList<S, M> {
 }
 
 /// Sorts the entries and packs them into full nodes. Of equal pairs, the first is kept.
+///
+/// Takes *O*(*n* log *n*) time. Like the sort that it uses, it may panic if `Ord` is not a total order.
 impl<S: Ord + Copy, M: Ord> FromIterator<(S, M)> for SkipList<S, M> {
     fn from_iter<I: IntoIterator<Item = (S, M)>>(entries: I) -> Self {
         // Not `collect`, which would allocate on the word of the size hint.

@@ -2,7 +2,6 @@
 //!
 //! Every comparison is over by the time these run, so a panic in `Ord` finds the list unchanged.
 
-use alloc::vec;
 use core::mem;
 
 use crate::SkipList;
@@ -26,7 +25,7 @@ impl<S: Copy, M> SkipList<S, M> {
     #[inline]
     pub(crate) fn push(&mut self, score: S, member: M) {
         if self.is_empty() {
-            self.towers = Towers::from_nodes(vec![(single(score, member), 1)]);
+            self.towers = Towers::from_nodes([(single(score, member), 1)]);
         } else if self.towers.entries(self.towers.tail).len() == MAX_LEN {
             // Starting a new node, instead of splitting, leaves full nodes behind ascending inserts.
             self.towers.link(self.len, single(score, member), self.heights.draw());
@@ -170,7 +169,8 @@ impl<S: Copy, M> SkipList<S, M> {
         }
     }
 
-    /// Merges the nodes on either side of a removal at `rank` for as long as they are sparse.
+    /// Merges the nodes on either side of a removal at `rank` for as long as they are sparse, and
+    /// gives back unused towers.
     pub(crate) fn merge_around(&mut self, rank: usize) {
         for rank in rank.saturating_sub(1)..self.len.min(rank + 1) {
             while let Some(point) = self.merge_point(self.towers.seek(rank, &mut ())) {

@@ -19,11 +19,12 @@ use core::ops::Range;
 use core::ptr::{self, NonNull};
 use core::{mem, slice};
 
-/// The most entries that a node holds.
-pub(crate) const MAX_LEN: usize = 256;
+/// The most entries that a node holds. Longer nodes make a change move more; shorter ones make so
+/// many towers that they leave the cache.
+pub(crate) const MAX_LEN: usize = 512;
 
-/// Capacities double up to this, and are multiples of it from there.
-const STEP: usize = 16;
+/// A node gives its spare room back before it comes to this many entries.
+const MAX_SPARE: usize = 64;
 
 /// A short sequence of scores and members.
 ///
@@ -46,7 +47,11 @@ unsafe impl<S: Sync, M: Sync> Sync for Entries<S, M> {}
 /// Returns the smallest capacity that holds `len` entries.
 fn capacity_for(len: usize) -> usize {
     assert!(len <= MAX_LEN, "a node is overfull");
-    if len < STEP { len.next_power_of_two().max(2) } else { len.next_multiple_of(STEP) }
+    match len {
+        0..=16 => len.next_power_of_two().max(2),
+        17..=256 => len.next_multiple_of(16),
+        _ => len.next_multiple_of(32),
+    }
 }
 
 /// The same position in both arrays.
@@ -290,7 +295,7 @@ impl<S: Copy, M> Entries<S, M> {
     /// Returns whether so much room is spare that it is worth a copy to give it back.
     #[inline]
     pub(crate) fn is_loose(&self) -> bool {
-        self.capacity() - self.len() >= 4 * STEP || self.len() * 4 < self.capacity()
+        self.capacity() - self.len() >= MAX_SPARE || self.len() * 4 < self.capacity()
     }
 
     #[inline]

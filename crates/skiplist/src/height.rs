@@ -2,7 +2,7 @@
 
 use crate::towers::MAX_HEIGHT;
 
-/// A source of heights: the SplitMix64 generator, for which every seed is a good one.
+/// A source of heights: the `SplitMix64` generator, for which every seed is a good one.
 #[derive(Clone)]
 pub(crate) struct Heights(pub(crate) u64);
 

@@ -1,11 +1,11 @@
 //! The borrowing iterator.
 
-use core::fmt;
 use core::iter::{FusedIterator, Zip};
 use core::ops::Range;
-use core::slice;
+use core::{fmt, hint, slice};
 
 use crate::SkipList;
+use crate::entries::Entries;
 use crate::towers::{NONE, Slot};
 
 /// An iterator over a range of a [`SkipList`]'s entries, in order.
@@ -15,66 +15,73 @@ use crate::towers::{NONE, Slot};
 #[must_use = "iterators are lazy"]
 pub struct Iter<'a, S, M> {
     list: &'a SkipList<S, M>,
-    /// The ranks yet to come. This alone says when the two ends have met.
-    ranks: Range<usize>,
     front: End<'a, S, M>,
+    /// The ranks between the two ends' runs.
+    middle: Range<usize>,
     back: End<'a, S, M>,
 }
 
 /// Where one end has got to. It finds its node only when first used.
 struct End<'a, S, M> {
-    /// The rest of the node, in this end's direction.
+    /// The part of one node that this end has claimed, so that a step checks only one bound.
     run: Zip<slice::Iter<'a, S>, slice::Iter<'a, M>>,
-    /// The node after that, or `NONE` if it must be sought by rank.
+    /// The node after that in this end's direction, or `NONE` if it must be sought by rank.
     then: Slot,
 }
 
 impl<'a, S, M> End<'a, S, M> {
     #[inline]
-    fn new(scores: &'a [S], members: &'a [M], then: Slot) -> Self {
-        Self { run: scores.iter().zip(members), then }
+    fn new(entries: &'a Entries<S, M>, run: Range<usize>, then: Slot) -> Self {
+        Self { run: entries.scores()[run.clone()].iter().zip(&entries.members()[run]), then }
     }
 
     #[inline]
     fn lost() -> Self {
-        Self::new(&[], &[], NONE)
+        Self { run: [].iter().zip(&[]), then: NONE }
     }
 
-    /// Returns the front end at `rank`, where `node` starts if it is known.
-    fn front(list: &'a SkipList<S, M>, node: Slot, rank: usize) -> Self {
+    /// Claims the first of `ranks`, which must not be empty. `node` starts there, if it is known.
+    #[inline]
+    fn front(list: &'a SkipList<S, M>, node: Slot, ranks: Range<usize>) -> Self {
         let (node, start) = match node {
-            NONE if rank == 0 => (list.towers.head, 0),
+            NONE if ranks.start == 0 => (list.towers.head, 0),
             NONE => {
-                let place = list.towers.seek(rank, &mut ());
+                let place = list.towers.seek(ranks.start, &mut ());
                 (place.node, place.index)
             }
             _ => (node, 0),
         };
         let entries = list.towers.entries(node);
-        Self::new(&entries.scores()[start..], &entries.members()[start..], list.towers.next(node))
+        Self::new(entries, start..entries.len().min(start + ranks.len()), list.towers.next(node))
     }
 
-    /// Returns the back end at `rank`, where `node` ends if it is known.
-    fn back(list: &'a SkipList<S, M>, node: Slot, rank: usize) -> Self {
+    /// Claims the last of `ranks`, which must not be empty. `node` ends there, if it is known.
+    #[inline]
+    fn back(list: &'a SkipList<S, M>, node: Slot, ranks: Range<usize>) -> Self {
         let whole = |node| (node, list.towers.entries(node).len());
         let (node, end) = match node {
-            NONE if rank + 1 == list.len => whole(list.towers.tail),
+            NONE if ranks.end == list.len => whole(list.towers.tail),
             NONE => {
-                let place = list.towers.seek(rank, &mut ());
+                let place = list.towers.seek(ranks.end - 1, &mut ());
                 (place.node, place.index + 1)
             }
             _ => whole(node),
         };
-        let entries = list.towers.entries(node);
-        Self::new(&entries.scores()[..end], &entries.members()[..end], list.towers.prev(node))
+        let run = end.saturating_sub(ranks.len())..end;
+        Self::new(list.towers.entries(node), run, list.towers.prev(node))
     }
 }
 
 impl<'a, S, M> Iter<'a, S, M> {
     #[inline]
     pub(crate) fn new(list: &'a SkipList<S, M>, ranks: Range<usize>) -> Self {
-        Self { list, ranks, front: End::lost(), back: End::lost() }
+        Self { list, front: End::lost(), middle: ranks, back: End::lost() }
     }
+}
+
+#[inline]
+fn entry<'a, S: Copy, M>((&score, member): (&S, &'a M)) -> (S, &'a M) {
+    (score, member)
 }
 
 impl<'a, S: Copy, M> Iterator for Iter<'a, S, M> {
@@ -82,26 +89,32 @@ impl<'a, S: Copy, M> Iterator for Iter<'a, S, M> {
 
     #[inline]
     fn next(&mut self) -> Option<Self::Item> {
-        let rank = self.ranks.next()?;
-        if self.front.run.len() == 0 {
-            self.front = End::front(self.list, self.front.then, rank);
+        if let Some(next) = self.front.run.next() {
+            return Some(entry(next));
         }
-        self.front.run.next().map(|(&score, member)| (score, member))
+        hint::cold_path();
+        if self.middle.is_empty() {
+            return self.back.run.next().map(entry);
+        }
+        self.front = End::front(self.list, self.front.then, self.middle.clone());
+        self.middle.start += self.front.run.len();
+        self.front.run.next().map(entry)
     }
 
     #[inline]
     fn size_hint(&self) -> (usize, Option<usize>) {
-        self.ranks.size_hint()
+        let len = self.front.run.len() + self.middle.len() + self.back.run.len();
+        (len, Some(len))
     }
 
     fn nth(&mut self, n: usize) -> Option<Self::Item> {
-        if let Some(last_skipped) = n.checked_sub(1) {
-            self.ranks.nth(last_skipped)?;
-            if self.front.run.nth(last_skipped).is_none() {
-                self.front = End::lost();
-            }
-        }
-        self.next()
+        let Some(n) = n.checked_sub(self.front.run.len()) else {
+            return self.front.run.nth(n).map(entry);
+        };
+        self.front = End { then: if n == 0 { self.front.then } else { NONE }, ..End::lost() };
+        let skipped = n.min(self.middle.len());
+        self.middle.start += skipped;
+        if self.middle.is_empty() { self.back.run.nth(n - skipped).map(entry) } else { self.next() }
     }
 
     fn count(self) -> usize {
@@ -114,15 +127,14 @@ impl<'a, S: Copy, M> Iterator for Iter<'a, S, M> {
 
     #[inline]
     fn fold<B, F: FnMut(B, Self::Item) -> B>(self, mut state: B, mut f: F) -> B {
-        let Self { list, mut ranks, mut front, .. } = self;
+        let Self { list, mut front, mut middle, back } = self;
         loop {
-            let run = front.run.take(ranks.len());
-            ranks.start += run.len();
-            state = run.fold(state, |state, (&score, member)| f(state, (score, member)));
-            if ranks.is_empty() {
-                return state;
+            state = front.run.map(entry).fold(state, &mut f);
+            if middle.is_empty() {
+                return back.run.map(entry).fold(state, f);
             }
-            front = End::front(list, front.then, ranks.start);
+            front = End::front(list, front.then, middle.clone());
+            middle.start += front.run.len();
         }
     }
 }
@@ -130,21 +142,30 @@ impl<'a, S: Copy, M> Iterator for Iter<'a, S, M> {
 impl<S: Copy, M> DoubleEndedIterator for Iter<'_, S, M> {
     #[inline]
     fn next_back(&mut self) -> Option<Self::Item> {
-        let rank = self.ranks.next_back()?;
-        if self.back.run.len() == 0 {
-            self.back = End::back(self.list, self.back.then, rank);
+        if let Some(next) = self.back.run.next_back() {
+            return Some(entry(next));
         }
-        self.back.run.next_back().map(|(&score, member)| (score, member))
+        hint::cold_path();
+        if self.middle.is_empty() {
+            return self.front.run.next_back().map(entry);
+        }
+        self.back = End::back(self.list, self.back.then, self.middle.clone());
+        self.middle.end -= self.back.run.len();
+        self.back.run.next_back().map(entry)
     }
 
     fn nth_back(&mut self, n: usize) -> Option<Self::Item> {
-        if let Some(last_skipped) = n.checked_sub(1) {
-            self.ranks.nth_back(last_skipped)?;
-            if self.back.run.nth_back(last_skipped).is_none() {
-                self.back = End::lost();
-            }
+        let Some(n) = n.checked_sub(self.back.run.len()) else {
+            return self.back.run.nth_back(n).map(entry);
+        };
+        self.back = End { then: if n == 0 { self.back.then } else { NONE }, ..End::lost() };
+        let skipped = n.min(self.middle.len());
+        self.middle.end -= skipped;
+        if self.middle.is_empty() {
+            self.front.run.nth_back(n - skipped).map(entry)
+        } else {
+            self.next_back()
         }
-        self.next_back()
     }
 }
 
@@ -156,7 +177,7 @@ impl<S, M> Clone for Iter<'_, S, M> {
     fn clone(&self) -> Self {
         let [front, back] =
             [&self.front, &self.back].map(|end| End { run: end.run.clone(), then: end.then });
-        Self { list: self.list, ranks: self.ranks.clone(), front, back }
+        Self { list: self.list, front, middle: self.middle.clone(), back }
     }
 }
 

@@ -15,6 +15,8 @@ mod range;
 mod scan;
 mod score;
 mod search;
+#[cfg(feature = "serde")]
+mod serde;
 mod towers;
 mod traits;
 mod view;

@@ -5,10 +5,11 @@
 
 use core::borrow::Borrow;
 use core::cmp::Ordering;
+use core::ops::Range;
 
 use crate::SkipList;
-use crate::scan::count_below;
-use crate::towers::{NONE, Place, Slot, Trail};
+use crate::scan::{count_below, equal_run};
+use crate::towers::{Place, Trail};
 
 impl<S: Ord + Copy, M> SkipList<S, M> {
     /// Returns the place of a pair, or else where it would go. The list must not be empty.
@@ -23,30 +24,25 @@ impl<S: Ord + Copy, M> SkipList<S, M> {
         M: Borrow<Q>,
         Q: Ord + ?Sized,
     {
-        let mut refused = NONE;
-        let (node, first) = self.towers.descend(trail, |link, level, _| {
-            if link.next == NONE {
-                return false;
+        let mut tied = false;
+        let (node, first) = self.towers.last_accepted(trail, |other, node| {
+            if other != score {
+                return other < score;
             }
-            if link.score != score {
-                return link.score < score;
-            }
-            self.accepts(link.next - level as Slot, &mut refused, |_, first| {
-                first.borrow().cmp(member).is_le()
-            })
+            tied = true;
+            self.towers.entries(node).members()[0].borrow().cmp(member).is_le()
         });
         let place = |index| Place { node, index, rank: first + index };
 
         let entries = self.towers.entries(node);
         let (scores, members) = (entries.scores(), entries.members());
-        let ties = |index: usize| scores.get(index) == Some(&score);
-        let mut low = count_below(scores, |other| *other < score);
-        let mut high = match () {
-            _ if !ties(low) => low,
-            _ if !ties(low + 1) => low + 1,
-            _ if ties(scores.len() - 1) => scores.len(),
-            _ => count_below(scores, |other| *other <= score),
-        };
+        // A tie on the way down hints at a whole node of ties, which two scores can confirm.
+        let Range { start: mut low, end: mut high } =
+            if tied && scores[0] == score && scores[scores.len() - 1] == score {
+                0..scores.len()
+            } else {
+                equal_run(scores, score)
+            };
         // Unlike the slice's binary search, this stops at a match.
         while low < high {
             let middle = low.midpoint(high);
@@ -75,28 +71,12 @@ impl<S: Ord + Copy, M> SkipList<S, M> {
         if self.is_empty() {
             return 0;
         }
-        let (node, first) =
-            self.towers.descend(&mut (), |link, _, _| link.next != NONE && below(&link.score));
+        let (node, first) = self.towers.last_accepted(&mut (), |score, _| below(&score));
         first + count_below(self.towers.entries(node).scores(), below)
     }
 }
 
 impl<S: Copy, M> SkipList<S, M> {
-    /// Returns whether `node`'s first entry passes `test`. A tall node that was `refused` on one
-    /// level is often met again on the next, and is not tested twice.
-    #[inline]
-    fn accepts(&self, node: Slot, refused: &mut Slot, test: impl FnOnce(S, &M) -> bool) -> bool {
-        if node == *refused {
-            return false;
-        }
-        let (score, member) = self.towers.entries(node).get(0);
-        let accepted = test(score, member);
-        if !accepted {
-            *refused = node;
-        }
-        accepted
-    }
-
     /// Returns the rank of the first entry for which `before` is false, or the length if there is
     /// none.
     ///
@@ -113,9 +93,8 @@ impl<S: Copy, M> SkipList<S, M> {
         if self.is_empty() {
             return 0;
         }
-        let mut refused = NONE;
-        let (node, first) = self.towers.descend(&mut (), |link, level, _| {
-            link.next != NONE && self.accepts(link.next - level as Slot, &mut refused, &mut before)
+        let (node, first) = self.towers.last_accepted(&mut (), |score, node| {
+            before(score, &self.towers.entries(node).members()[0])
         });
         let entries = self.towers.entries(node);
         // Any node but the head was reached because its first entry passed.

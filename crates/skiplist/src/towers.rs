@@ -14,7 +14,7 @@
 //! ```
 //!
 //! A tower beside its entries would put every hop on a different page. So all towers lie in one
-//! array, about a hundredth the size of the entries, which stays in cache: a search by score or rank
+//! array, under a hundredth the size of the entries, which stays in cache: a search by score or rank
 //! touches no entry until it has reached its node. A tower is a run of slots as long as its height,
 //! and a node is named by the first of them. Going down is subtracting one.
 //!
@@ -172,7 +172,7 @@ impl<S, M> Towers<S, M> {
     ///
     /// The list must not be empty, and `follow` must refuse links that lead nowhere.
     #[inline]
-    pub(crate) fn descend(
+    fn descend(
         &self,
         trail: &mut impl Trail,
         mut follow: impl FnMut(&Link<S>, usize, usize) -> bool,
@@ -191,6 +191,30 @@ impl<S, M> Towers<S, M> {
                 (slot, level) = (slot - 1, level - 1);
             }
         }
+    }
+
+    /// Finds the last node that `accept` accepts, given its first score and its slot, or else the
+    /// head. Returns it with the rank of its first entry. The list must not be empty.
+    ///
+    /// A node refused on one level fences off the levels below. That saves asking twice, and keeps
+    /// the trail true if `accept` would change its mind.
+    #[inline]
+    pub(crate) fn last_accepted(
+        &self,
+        trail: &mut impl Trail,
+        mut accept: impl FnMut(S, Slot) -> bool,
+    ) -> (Slot, usize)
+    where
+        S: Copy,
+    {
+        let mut fence = NONE;
+        self.descend(trail, |link, level, _| {
+            let accepted = link.next != fence && accept(link.score, link.next - level as Slot);
+            if !accepted && link.next != NONE {
+                fence = link.next.wrapping_sub(1);
+            }
+            accepted
+        })
     }
 
     /// Finds the entry at `rank`, which must exist.
@@ -227,12 +251,14 @@ impl<S, M> Towers<S, M> {
 
 impl<S: Copy, M> Towers<S, M> {
     /// Links up nodes, given in order with their heights, in linear time and with no slot to spare.
-    pub(crate) fn from_nodes(mut nodes: Vec<(Entries<S, M>, usize)>) -> Self {
+    pub(crate) fn from_nodes(
+        mut nodes: impl AsMut<[(Entries<S, M>, usize)]> + IntoIterator<Item = (Entries<S, M>, usize)>,
+    ) -> Self {
         let mut towers = Self::new();
-        let Some((head, rest)) = nodes.split_first_mut() else { return towers };
+        let Some((head, rest)) = nodes.as_mut().split_first_mut() else { return towers };
         head.1 = rest.iter().map(|&(_, height)| height).max().unwrap_or(1);
         (towers.head, towers.levels) = (0, head.1);
-        let slots = nodes.iter().map(|&(_, height)| height).sum();
+        let slots = nodes.as_mut().iter().map(|&(_, height)| height).sum();
         towers.links.reserve_exact(slots);
         towers.nodes.reserve_exact(slots);
 

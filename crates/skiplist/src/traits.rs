@@ -1,5 +1,6 @@
 //! The standard traits. All but `Clone` see only the entries, never the seed or the shape.
 
+use alloc::vec::Vec;
 use core::cmp::Ordering;
 use core::fmt;
 use core::hash::{Hash, Hasher};
@@ -15,7 +16,8 @@ impl<S, M> Default for SkipList<S, M> {
 
 impl<S: Copy, M: Clone> Clone for SkipList<S, M> {
     fn clone(&self) -> Self {
-        let nodes = self.nodes().map(|node| (node.entries().clone(), node.height())).collect();
+        let nodes: Vec<_> =
+            self.nodes().map(|node| (node.entries().clone(), node.height())).collect();
         Self { towers: Towers::from_nodes(nodes), heights: self.heights.clone(), len: self.len }
     }
 }

@@ -1,47 +1,10 @@
-//! Sequences of operations, applied to a list and to a sorted `Vec`.
+//! Random sequences of operations.
 
-use std::ops::{Bound, Range, RangeBounds};
+use std::ops::Bound;
 
 use proptest::prelude::*;
-use skiplist::SkipList;
 
-type Entry = (u16, u16);
-type Bounds<T> = (Bound<T>, Bound<T>);
-
-/// An operation. A `usize` that picks an entry is taken modulo the length.
-#[derive(Clone, Debug)]
-enum Op {
-    Insert(Entry),
-    /// Inserts `count` entries, each `step` on from the last, so that nodes fill and split.
-    InsertRun {
-        from: Entry,
-        step: (i16, i16),
-        count: u16,
-    },
-    Remove(Entry),
-    /// Removes `count` entries, `stride` ranks apart, so that nodes thin out and merge.
-    RemoveRun {
-        pick: usize,
-        stride: usize,
-        count: u16,
-    },
-    PopFirst(u16),
-    PopLast(u16),
-    /// Moves the scores of `count` entries in a row.
-    SetScores {
-        pick: usize,
-        change: i16,
-        count: u16,
-    },
-    Drain(Bounds<usize>),
-    /// Walks a range: each step skips so many from the front, or if negative from the back.
-    Walk(Bounds<usize>, Vec<i16>),
-    Scores(Bounds<u16>),
-    Rank(Entry),
-    Clone,
-    Rebuild,
-    Clear,
-}
+use crate::ops::{Bounds, Op, run};
 
 fn bounds<T: Clone + std::fmt::Debug>(
     value: impl Strategy<Value = T> + Clone,
@@ -57,9 +20,9 @@ fn bounds<T: Clone + std::fmt::Debug>(
 fn op() -> impl Strategy<Value = Op> {
     let score = || prop_oneof![0..4_u16, 0..2000_u16];
     let entry = || (score(), prop_oneof![0..3_u16, any::<u16>()]);
-    let count = || 0..if cfg!(miri) { 300 } else { 900_u16 };
+    let count = || 0..if cfg!(miri) { 600 } else { 1800_u16 };
     let pick = || 0..10_000_usize;
-    let skip = prop_oneof![-3..3_i16, -400..400_i16];
+    let skip = prop_oneof![-3..3_i16, -800..800_i16];
     prop_oneof![
         4 => entry().prop_map(Op::Insert),
         12 => (entry(), (-2..3_i16, -2..3_i16), count())
@@ -71,153 +34,64 @@ fn op() -> impl Strategy<Value = Op> {
         2 => count().prop_map(Op::PopLast),
         4 => (pick(), prop_oneof![-2..3_i16, -900..900_i16], 0..300_u16)
             .prop_map(|(pick, change, count)| Op::SetScores { pick, change, count }),
-        3 => bounds(0..3000_usize).prop_map(Op::Drain),
-        4 => (bounds(0..3000_usize), prop::collection::vec(skip, 0..12))
+        3 => bounds(0..6000_usize).prop_map(Op::Drain),
+        4 => (bounds(0..6000_usize), prop::collection::vec(skip, 0..12))
             .prop_map(|(ranks, steps)| Op::Walk(ranks, steps)),
         3 => bounds(score()).prop_map(Op::Scores),
+        1 => bounds(any::<u16>()).prop_map(Op::Members),
         2 => entry().prop_map(Op::Rank),
         1 => prop_oneof![Just(Op::Clone), Just(Op::Rebuild), Just(Op::Clear)],
     ]
 }
 
-fn copied((score, &member): (u16, &u16)) -> Entry {
-    (score, member)
-}
-
-/// Returns the ranks below `len` that `bounds` contains.
-fn existing(bounds: Bounds<usize>, len: usize) -> Range<usize> {
-    let mut ranks = (0..len).filter(|rank| bounds.contains(rank));
-    ranks.next().map_or(0..0, |start| start..ranks.next_back().unwrap_or(start) + 1)
-}
-
-#[derive(Default)]
-struct Pair {
-    list: SkipList<u16, u16>,
-    model: Vec<Entry>,
-}
-
-impl Pair {
-    fn insert(&mut self, entry: Entry) {
-        let vacancy = self.model.binary_search(&entry).err();
-        assert_eq!(self.list.insert(entry.0, entry.1), vacancy.is_some());
-        if let Some(rank) = vacancy {
-            self.model.insert(rank, entry);
-        }
-    }
-
-    fn remove(&mut self, entry: Entry) {
-        let expected = self.model.binary_search(&entry).ok().map(|rank| self.model.remove(rank).1);
-        assert_eq!(self.list.remove(entry.0, &entry.1), expected);
-    }
-
-    fn pick(&self, pick: usize) -> Entry {
-        pick.checked_rem(self.model.len()).map_or((0, 0), |rank| self.model[rank])
-    }
-
-    fn set_score(&mut self, (old, member): Entry, new: u16) {
-        let rank = self.model.binary_search(&(old, member)).ok();
-        let rank = rank.filter(|_| old == new || self.model.binary_search(&(new, member)).is_err());
-        assert_eq!(self.list.set_score(old, &member, new), rank.is_some());
-        if let Some(rank) = rank {
-            self.model.remove(rank);
-            let rank = self.model.partition_point(|&entry| entry < (new, member));
-            self.model.insert(rank, (new, member));
-        }
-    }
-
-    fn walk(&self, ranks: Bounds<usize>, steps: &[i16]) {
-        let mut ours = self.list.range(ranks);
-        let mut theirs = self.model[existing(ranks, self.model.len())].iter().copied();
-        for &step in steps {
-            match usize::try_from(step) {
-                Ok(n) => assert_eq!(ours.nth(n).map(copied), theirs.nth(n)),
-                Err(_) => {
-                    let n = !step as usize;
-                    assert_eq!(ours.nth_back(n).map(copied), theirs.nth_back(n));
-                }
-            }
-            assert_eq!(ours.len(), theirs.len());
-        }
-        assert!(ours.clone().rev().map(copied).eq(theirs.clone().rev()));
-        ours.for_each(|entry| assert_eq!(Some(copied(entry)), theirs.next()));
-        assert_eq!(theirs.next(), None);
-    }
-
-    fn apply(&mut self, op: Op) {
-        match op {
-            Op::Insert(entry) => self.insert(entry),
-            Op::InsertRun { mut from, step, count } => (0..count).for_each(|_| {
-                self.insert(from);
-                from = (from.0.wrapping_add_signed(step.0), from.1.wrapping_add_signed(step.1));
-            }),
-            Op::Remove(entry) => self.remove(entry),
-            Op::RemoveRun { pick, stride, count } => {
-                (0..count.into()).for_each(|n: usize| self.remove(self.pick(pick + n * stride)));
-            }
-            Op::PopFirst(count) => (0..count).for_each(|_| {
-                let expected = (!self.model.is_empty()).then(|| self.model.remove(0));
-                assert_eq!(self.list.pop_first(), expected);
-            }),
-            Op::PopLast(count) => {
-                (0..count).for_each(|_| assert_eq!(self.list.pop_last(), self.model.pop()));
-            }
-            Op::SetScores { pick, change, count } => (0..count.into()).for_each(|n: usize| {
-                let entry = self.pick(pick + n);
-                self.set_score(entry, entry.0.wrapping_add_signed(change));
-            }),
-            Op::Drain(ranks) => {
-                let mut theirs = self.model.drain(existing(ranks, self.model.len()));
-                let mut ours = self.list.drain(ranks);
-                assert_eq!(ours.len(), theirs.len());
-                assert!(ours.by_ref().rev().take(300).eq(theirs.by_ref().rev().take(300)));
-                assert!(ours.eq(theirs));
-            }
-            Op::Walk(ranks, steps) => self.walk(ranks, &steps),
-            Op::Scores(scores) => {
-                let theirs = self.model.iter().copied().filter(|entry| scores.contains(&entry.0));
-                assert_eq!(self.list.count_by_score(scores), theirs.clone().count());
-                assert!(self.list.range_by_score(scores).map(copied).eq(theirs));
-            }
-            Op::Rank(entry) => {
-                let found = self.model.binary_search(&entry);
-                assert_eq!(self.list.rank(entry.0, &entry.1), found.ok());
-                let point = self.list.partition_point(|score, &member| (score, member) < entry);
-                assert_eq!(point, found.unwrap_or_else(|rank| rank));
-            }
-            Op::Clone => self.list = self.list.clone(),
-            Op::Rebuild => {
-                self.list = SkipList::from_sorted(std::mem::take(&mut self.list)).unwrap();
-            }
-            Op::Clear => {
-                self.list.clear();
-                self.model.clear();
-            }
-        }
-    }
-}
-
-fn run(seed: u64, ops: Vec<Op>) {
-    let mut pair = Pair { list: SkipList::with_seed(seed), model: Vec::new() };
-    for op in ops {
-        pair.apply(op);
-        let Pair { list, model } = &pair;
-        list.check_invariants();
-        assert!(list.iter().map(copied).eq(model.iter().copied()));
-        assert_eq!(list.first().map(copied), model.first().copied());
-        assert_eq!(list.last().map(copied), model.last().copied());
-    }
-    for (rank, &(score, member)) in pair.model.iter().enumerate() {
-        assert_eq!(pair.list.get(rank), Some((score, &member)));
-        assert_eq!(pair.list.rank(score, &member), Some(rank));
-    }
-    assert!(pair.list.into_iter().rev().eq(pair.model.into_iter().rev()));
+/// Operations that keep every score at zero, and so the members in order.
+fn op_on_equal_scores() -> impl Strategy<Value = Op> {
+    let member = || 0..4000_u16;
+    prop_oneof![
+        (member(), -3..4_i16, 0..1200_u16).prop_map(|(from, step, count)| Op::InsertRun {
+            from: (0, from),
+            step: (0, step),
+            count
+        }),
+        member().prop_map(|member| Op::Remove((0, member))),
+        member().prop_map(|member| Op::Rank((0, member))),
+        bounds(member()).prop_map(Op::Members),
+    ]
 }
 
 proptest! {
-    #![proptest_config(testkit::seeded(400))]
+    #![proptest_config(testkit::seeded(200))]
 
     #[test]
     fn a_list_behaves_as_a_sorted_vec(seed: u64, ops in prop::collection::vec(op(), 0..60)) {
         run(seed, ops);
+    }
+
+    #[test]
+    fn so_does_a_list_of_equal_scores(
+        seed: u64,
+        ops in prop::collection::vec(op_on_equal_scores(), 0..30),
+    ) {
+        run(seed, ops);
+    }
+}
+
+proptest! {
+    #![proptest_config(testkit::seeded(8))]
+
+    /// A hundred nodes make towers tall enough, and leave enough of them unused, to be moved about.
+    #[test]
+    fn so_does_a_long_list(
+        seed: u64,
+        ops in prop::collection::vec(op(), 40),
+        cuts in prop::collection::vec((0..20_000_usize, 0..6000_usize), 20),
+    ) {
+        let count = if cfg!(miri) { 2000 } else { 60_000 };
+        let mut all = vec![Op::InsertRun { from: (0, 0), step: (1, 1), count }];
+        for (ops, (start, len)) in ops.chunks(2).zip(cuts) {
+            all.extend(ops.iter().filter(|op| !matches!(op, Op::Clear | Op::Drain(_))).cloned());
+            all.push(Op::Drain((Bound::Included(start), Bound::Excluded(start + len))));
+        }
+        run(seed, all);
     }
 }

@@ -1,0 +1,212 @@
+//! Members and scores that panic or lie, iterators that are forgotten, and awkward types.
+
+use std::cmp::Ordering;
+use std::fmt::Debug;
+use std::mem;
+
+use skiplist::SkipList;
+use testkit::alloc::measure;
+use testkit::probe::{self, Call, Probe};
+
+use crate::{inserted, scattered};
+
+type List = SkipList<u64, Probe>;
+
+/// Two full nodes and a short one.
+const LEN: u64 = 1100;
+
+/// The even members, under three scores.
+fn probes() -> List {
+    inserted((0..LEN).map(|n| (n / 500, Probe::new(2 * n))))
+}
+
+fn values(list: &List) -> Vec<(u64, u64)> {
+    list.iter().map(|(score, member)| (score, member.value())).collect()
+}
+
+/// Checks that a list still works, and that dropping it drops the last probes alive.
+fn assert_usable(mut list: List) {
+    list.check_invariants();
+    assert!(list.insert(1, Probe::new(u64::MAX)));
+    assert!(list.remove(1, &Probe::new(u64::MAX)).is_some());
+    assert_eq!(probe::alive(), list.len());
+    drop(list);
+    assert_eq!(probe::alive(), 0);
+}
+
+#[test]
+fn a_panic_in_any_comparison_leaves_the_list_as_it_was() {
+    let changes: [fn(&mut List) -> bool; 5] = [
+        |list| list.insert(0, Probe::new(301)),
+        |list| list.insert(1, Probe::new(1025)),
+        |list| list.insert(2, Probe::new(9999)),
+        |list| list.remove(1, &Probe::new(1024)).is_some(),
+        |list| list.set_score(0, &Probe::new(400), 1),
+    ];
+    for change in changes {
+        let mut list = probes();
+        let before = values(&list);
+        let mut nth = 0;
+        while probe::panicking_at(Call::Ord, nth, || assert!(change(&mut list))).is_none() {
+            list.check_invariants();
+            assert_eq!(values(&list), before);
+            nth += 1;
+        }
+        assert!(nth > 0);
+        assert_usable(list);
+    }
+}
+
+#[test]
+fn a_panic_while_building_drops_every_member() {
+    let entries = || (0..LEN).map(|n| (0, Probe::new(n)));
+    for nth in [0, 511, 512, 1050] {
+        assert!(probe::panicking_at(Call::Ord, nth, || List::from_sorted(entries())).is_none());
+        assert!(probe::panicking_at(Call::Ord, nth, || List::from_iter(entries())).is_none());
+        assert_eq!(probe::alive(), 0);
+    }
+    assert!(List::from_sorted(entries().chain(entries())).is_err());
+    assert_eq!(probe::alive(), 0);
+}
+
+#[test]
+fn a_panic_in_clone_drops_the_copies_so_far() {
+    for nth in [0, 1, 511, 512, 1099] {
+        let list = probes();
+        assert!(probe::panicking_at(Call::Clone, nth, || list.clone()).is_none());
+        assert_usable(list);
+    }
+}
+
+#[test]
+fn a_panic_in_drop_still_drops_the_rest_and_frees_their_nodes() {
+    let removals: [fn(&mut List); 5] = [
+        |list| list.clear(),
+        |list| drop(mem::take(list)),
+        |list| drop(list.drain(100..1050)),
+        |list| list.drain(100..1050).rev().for_each(drop),
+        |list| mem::take(list).into_iter().for_each(drop),
+    ];
+    for (removal, nth) in removals.into_iter().flat_map(|f| [0, 411, 512, 949].map(|n| (f, n))) {
+        let mut list = probes();
+        let before = list.heap_bytes() as isize;
+        let (outcome, usage) =
+            measure(|| probe::panicking_at(Call::Drop, nth, || removal(&mut list)));
+        assert!(outcome.is_none());
+        assert_eq!(before + usage.bytes, list.heap_bytes() as isize);
+        assert_usable(list);
+    }
+}
+
+#[test]
+fn a_panic_in_dropping_a_repeated_member_keeps_the_first() {
+    let mut list = probes();
+    assert!(probe::panicking_at(Call::Drop, 0, || list.insert(0, Probe::new(2))).is_none());
+    assert_eq!(list.len(), LEN as usize);
+    assert_usable(list);
+}
+
+/// Runs every call that compares, and returns how many entries the answers say are left.
+fn churn<S: Ord + Copy>(list: &mut SkipList<S, Probe>, score: impl Fn(u64) -> S) -> usize {
+    let mut len = list.len();
+    for n in 0..if cfg!(miri) { 1500 } else { 20_000 } {
+        let member = Probe::new(n);
+        len += usize::from(list.insert(score(n), member.clone()));
+        len += usize::from(list.insert(score(n + 1), member.clone()));
+        list.set_score(score(n), &member, score(n + 2));
+        assert!(list.rank(score(n), &member).is_none_or(|rank| rank < len));
+        assert!(list.member_ranks(&member..=&member).end <= len);
+        assert!(list.score_ranks(score(n)..=score(n + 1)).end <= len);
+        if n % 4 == 0 {
+            len -= usize::from(list.remove(score(n), &member).is_some());
+        }
+    }
+    len
+}
+
+#[test]
+fn members_that_lie_leave_the_shape_sound() {
+    for seed in 0..3 {
+        let mut list = probes();
+        let len = probe::lying(seed, || churn(&mut list, |n| n % 3));
+        list.check_shape();
+        assert_eq!((list.len(), values(&list).len(), probe::alive()), (len, len, len));
+        drop(list);
+        assert_eq!(probe::alive(), 0);
+    }
+}
+
+#[test]
+fn scores_that_lie_leave_the_shape_sound() {
+    /// Compares through a probe, which cannot itself be `Copy`.
+    #[derive(Clone, Copy, PartialEq, Eq)]
+    struct Shifty(u64);
+
+    impl Ord for Shifty {
+        fn cmp(&self, other: &Self) -> Ordering {
+            Probe::new(self.0).cmp(&Probe::new(other.0))
+        }
+    }
+
+    impl PartialOrd for Shifty {
+        fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+            Some(self.cmp(other))
+        }
+    }
+
+    let mut list = SkipList::new();
+    let len = probe::lying(1, || churn(&mut list, |n| Shifty(n % 3)));
+    list.check_shape();
+    assert_eq!((list.len(), probe::alive()), (len, len));
+    assert_eq!(list.into_iter().count(), len);
+    assert_eq!(probe::alive(), 0);
+}
+
+#[test]
+fn a_forgotten_drain_leaks_only_what_it_had_left() {
+    let mut list = probes();
+    let mut expected = values(&list);
+    expected.drain(100..1050);
+    let mut drain = list.drain(100..1050);
+    assert!(drain.next().is_some() && drain.next_back().is_some());
+    mem::forget(drain);
+    list.check_invariants();
+    assert_eq!(values(&list), expected);
+    drop(list);
+    assert_eq!(probe::alive(), 948);
+}
+
+#[test]
+fn half_used_iterators_drop_the_rest() {
+    let mut list = probes();
+    assert_eq!(list.drain(10..600).nth(5).map(|(_, member)| member.value()), Some(30));
+    assert_eq!(probe::alive(), list.len());
+    let mut entries = probes().into_iter();
+    assert!(entries.nth(520).is_some() && entries.nth_back(100).is_some());
+    assert_eq!(probe::alive(), list.len() + entries.len());
+    drop(entries);
+    assert_usable(list);
+}
+
+fn round_trip<S: Ord + Copy + Debug, M: Ord + Debug>(count: u64, entry: impl Fn(u64) -> (S, M)) {
+    let (list, usage) = measure(|| inserted(scattered(count).map(&entry)));
+    assert_eq!(list.heap_bytes() as isize, usage.bytes);
+    list.check_invariants();
+    assert!(list.iter().all(|(_, member)| (&raw const *member).is_aligned()));
+    assert!(list.into_iter().eq((0..count).map(entry)));
+}
+
+#[test]
+fn scores_and_members_may_be_zero_sized_or_over_aligned() {
+    #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+    #[repr(align(128))]
+    struct Aligned<T>(T);
+
+    round_trip(1, |_| ((), ()));
+    round_trip(1, |_| ((), Aligned(())));
+    round_trip(LEN, |n| (n, ()));
+    round_trip(LEN, |n| ((), n));
+    round_trip(LEN, |n| (n as u16, Aligned(())));
+    round_trip(LEN, |n| ([0_u8; 3], Aligned(n)));
+    round_trip(LEN, |n| (Aligned(n), 0_u8));
+}
