@@ -45,8 +45,9 @@ fn search<const SLOTS: usize>(input: &[u8], output: &mut [u8]) -> Option<usize> 
         let distance = usize::from((at as u16).wrapping_sub(seen));
         if three_at(input, at - distance) != Some(three) || !(1..=MAX_DISTANCE).contains(&distance)
         {
-            // The longer nothing has matched, the less often to look.
-            at += 1 + ((at - written) >> 7).min(16);
+            // The longer nothing has matched, the less often to look. The step comes from the bytes,
+            // so that a repeat is soon sampled at the same places as its original.
+            at += 1 + ((((at - written) >> 6).min(32) * (slot(three) & 0xFF)) >> 8);
             continue;
         }
         let ahead = &input[at + MIN_MATCH..input.len().min(at + MAX_MATCH)];

@@ -132,7 +132,7 @@ impl Editor<'_> {
             return;
         }
         if !offsets.is_empty() {
-            // One at a time, since the bytes that Redis ends with depend on the order.
+            // One at a time, since the bytes that Redis ends with can depend on the order.
             self.edit(|list| {
                 let mut cursor = list.cursor_front_mut();
                 offsets.iter().enumerate().try_for_each(|(gone, offset)| {

@@ -338,7 +338,7 @@ impl<'a> CursorMut<'a> {
 
     /// Removes up to `count` entries, from the current one on, and returns how many it removed.
     ///
-    /// Takes *O*(*n*) time.
+    /// The bytes are those of removing them one by one. Takes *O*(*n*) time.
     ///
     /// # Errors
     ///

@@ -1,0 +1,33 @@
+//! The ziplist's tests, in one binary.
+
+mod contract;
+mod find;
+mod memory;
+mod model;
+mod ops;
+mod recorded;
+mod serde;
+mod traits;
+mod validate;
+
+#[global_allocator]
+static ALLOCATOR: testkit::alloc::Counting = testkit::alloc::Counting;
+
+/// Reads words of hexadecimal digits. `61*9` stands for nine of that byte.
+fn unhex(text: &str) -> Vec<u8> {
+    let bytes_of = |word: &str| {
+        let (digits, count) = word.split_once('*').unwrap_or((word, "1"));
+        let byte = |at: usize| u8::from_str_radix(&digits[at..at + 2], 16).unwrap();
+        Vec::from_iter((0..digits.len()).step_by(2).map(byte)).repeat(count.parse().unwrap())
+    };
+    text.split_whitespace().flat_map(bytes_of).collect()
+}
+
+/// Puts a header and an end marker around entries that are given in hexadecimal.
+fn framed(entries: &[&str]) -> Vec<u8> {
+    let body = unhex(&entries.join(" "));
+    let tail = 10 + body.len() - entries.last().map_or(0, |last| unhex(last).len());
+    let (size, count) = (body.len() as u32 + 11, entries.len() as u16);
+    [&size.to_le_bytes()[..], &(tail as u32).to_le_bytes(), &count.to_le_bytes(), &body, &[0xFF]]
+        .concat()
+}
