@@ -50,11 +50,14 @@ fn search<const SLOTS: usize>(input: &[u8], output: &mut [u8]) -> Option<usize> 
             at += 1 + ((((at - written) >> 6).min(32) * (slot(three) & 0xFF)) >> 8);
             continue;
         }
-        let ahead = &input[at + MIN_MATCH..input.len().min(at + MAX_MATCH)];
-        let len = MIN_MATCH + common_prefix(ahead, &input[at - distance + MIN_MATCH..]);
+        let mut len = MIN_MATCH
+            + common_prefix(&input[at + MIN_MATCH..], &input[at - distance + MIN_MATCH..]);
         writer.literals(&input[written..], at - written)?;
-        writer.reference(distance, len)?;
-        at += len;
+        while len >= MIN_MATCH {
+            let part = len.min(MAX_MATCH);
+            writer.reference(distance, part)?;
+            (at, len) = (at + part, len - part);
+        }
         written = at;
         // What follows a match often repeats together with the match's end.
         for near in [at - 2, at - 1] {
