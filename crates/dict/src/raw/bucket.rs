@@ -259,7 +259,7 @@ impl<'a, T> BucketMut<'a, T> {
         // SAFETY: the bucket that these came from has given up its borrow.
         let (headers, chains) = unsafe { address.parts() };
         let before = chains.heap_bytes();
-        chains.push(&mut headers[index].head, index as u8, tag, value);
+        chains.push(headers, index, tag, value);
         tally.note(before, chains);
         let node = chains.nodes.len() - 1;
         (Place::Node(node), &mut chains.nodes[node].value)

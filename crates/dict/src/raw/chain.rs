@@ -13,6 +13,11 @@ use crate::tags::Tag;
 const END: u32 = u32::MAX >> 8;
 /// The fewest nodes worth an allocation.
 const MIN_NODES: usize = 4;
+/// The room that is never given back, which covers any ordinary load.
+///
+/// Thousands of segments reach each load together. If they all freed a small block then, an
+/// allocator that sorts its free blocks lazily would stall some later request.
+const KEPT_NODES: usize = 512;
 
 /// The start of a bucket's chain: a link, above a filter with one bit set for each chained tag.
 ///
@@ -80,16 +85,23 @@ impl<T> Chains<T> {
         })
     }
 
-    /// Puts `value` at the front of a chain.
-    pub(super) fn push(&mut self, head: &mut Head, bucket: u8, tag: Tag, value: T) {
+    /// Puts `value` at the front of a bucket's chain. `heads` has each bucket's head.
+    pub(super) fn push(
+        &mut self,
+        heads: &mut [impl AsMut<Head>],
+        bucket: usize,
+        tag: Tag,
+        value: T,
+    ) {
         let index = self.nodes.len();
         if index == END as usize {
             TryReserveError::CapacityOverflow.raise();
         }
         if index == self.nodes.capacity() {
-            self.nodes.reserve_exact(MIN_NODES.max(index / 2));
+            self.nodes.reserve_exact(MIN_NODES.max(heads.len() / 16).max(index / 2));
         }
-        self.nodes.push(Node { value, next: head.link(), tag, bucket });
+        let head = heads[bucket].as_mut();
+        self.nodes.push(Node { value, next: head.link(), tag, bucket: bucket as u8 });
         *head = Head::new(index as u32, head.filter() | tag.filter_bit());
     }
 
@@ -132,9 +144,9 @@ impl<T> Chains<T> {
         }
     }
 
-    /// Gives memory back once three quarters of it is unused.
+    /// Gives memory back after an overload, once three quarters of it is unused.
     pub(super) fn trim(&mut self) {
-        if self.nodes.capacity() > MIN_NODES && self.nodes.len() <= self.nodes.capacity() / 4 {
+        if self.nodes.capacity() > KEPT_NODES && self.nodes.len() <= self.nodes.capacity() / 4 {
             self.nodes.shrink_to(self.nodes.len() * 2);
         }
     }

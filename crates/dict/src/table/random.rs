@@ -11,6 +11,9 @@ use rand::{Rng, RngExt};
 
 use super::{Location, Side, Table};
 
+/// The rounds of picks that a sample may take. Each leaves about an eighth as many missing, at most.
+const ROUNDS: usize = 32;
+
 impl<T> Table<T> {
     /// Returns an entry at random, each with the same chance.
     ///
@@ -42,22 +45,27 @@ impl<T> Table<T> {
     /// Takes *O*(`amount` log `amount`) expected time.
     #[doc(alias = "dictGetSomeKeys", alias = "SRANDMEMBER")]
     pub fn sample(&self, rng: &mut (impl Rng + ?Sized), amount: usize) -> Vec<&T> {
-        // From here on, repeated picks would cost more than a walk.
-        if amount > self.len / 8 {
-            let mut sample = self.iter().sample(rng, amount.min(self.len));
-            sample.shuffle(rng);
-            return sample;
-        }
+        // Beyond an eighth of the entries, picks would cost more than a walk.
+        let picked = (amount <= self.len / 8).then(|| self.pick_distinct(rng, amount)).flatten();
+        let mut sample = picked.unwrap_or_else(|| self.iter().sample(rng, amount.min(self.len)));
+        sample.shuffle(rng);
+        sample
+    }
+
+    /// Picks until it has `amount` different entries, or gives up if they keep repeating.
+    fn pick_distinct(&self, rng: &mut (impl Rng + ?Sized), amount: usize) -> Option<Vec<&T>> {
         // Positions tell entries apart, where addresses would not if they have no size.
         let mut positions = Vec::with_capacity(amount);
-        while positions.len() < amount {
+        for _ in 0..ROUNDS {
             let missing = amount - positions.len();
             positions.extend((0..missing).filter_map(|_| self.random_position(rng)).map(|p| p.0));
             positions.sort_unstable();
             positions.dedup();
+            if positions.len() == amount {
+                return positions.into_iter().map(|at| self.get_at(self.at(at)?)).collect();
+            }
         }
-        positions.shuffle(rng);
-        positions.into_iter().filter_map(|position| self.get_at(self.at(position)?)).collect()
+        None
     }
 
     fn random_location(&self, rng: &mut (impl Rng + ?Sized)) -> Option<Location> {

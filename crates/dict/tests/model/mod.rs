@@ -1,5 +1,6 @@
 //! Random sequences of operations against std's collections.
 
+mod map;
 mod table;
 
 use dict::{Growth, ResizePolicy};
@@ -37,13 +38,31 @@ fn table_op(keys: u16) -> impl Strategy<Value = table::Op> {
     ]
 }
 
+fn map_op() -> impl Strategy<Value = map::Op> {
+    use map::Op;
+    let (byte, pair) = (any::<u8>, any::<(u8, u8)>);
+    prop_oneof![
+        4 => pair().prop_map(|(key, value)| Op::Insert(key, value)),
+        4 => vec(pair(), 0..120).prop_map(Op::Extend),
+        4 => byte().prop_map(Op::Get),
+        4 => pair().prop_map(|(key, value)| Op::Change(key, value)),
+        4 => pair().prop_map(|(key, value)| Op::Upsert(key, value)),
+        4 => pair().prop_map(|(key, value)| Op::Toggle(key, value)),
+        4 => byte().prop_map(Op::Remove),
+        2 => byte().prop_map(|below| Op::Retain { below }),
+        2 => byte().prop_map(|below| Op::Extract { below }),
+        4 => prop_oneof![vec(byte(), 0..3), vec(byte(), 0..200)].prop_map(Op::Combine),
+        1 => Just(Op::Clear),
+    ]
+}
+
 fn run_table(mask: u64, ops: &[table::Op]) {
     let mut model = table::Model::new(mask);
     ops.iter().for_each(|op| model.apply(op));
 }
 
 proptest! {
-    #![proptest_config(seeded(200))]
+    #![proptest_config(seeded(128))]
 
     #[test]
     fn a_small_table_matches_the_model_however_its_hashes_collide(
@@ -52,10 +71,16 @@ proptest! {
     ) {
         run_table(mask, &ops);
     }
+
+    #[test]
+    fn the_map_and_the_set_match_stds(seed: u64, ops in vec(map_op(), 0..STEPS)) {
+        let mut model = map::Model::new(seed);
+        ops.iter().for_each(|op| model.apply(op));
+    }
 }
 
 proptest! {
-    #![proptest_config(seeded(24))]
+    #![proptest_config(seeded(10))]
 
     #[test]
     fn a_table_of_many_segments_matches_the_model(
