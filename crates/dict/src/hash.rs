@@ -27,7 +27,7 @@ impl DefaultHashBuilder {
     }
 }
 
-/// Returns the `n`th output of SplitMix64.
+/// Returns the `n`th output of the `SplitMix64` generator.
 const fn mix(seed: u64, n: u64) -> u64 {
     let x = seed.wrapping_add(n.wrapping_mul(0x9e37_79b9_7f4a_7c15));
     let x = (x ^ x >> 30).wrapping_mul(0xbf58_476d_1ce4_e5b9);

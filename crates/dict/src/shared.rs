@@ -16,13 +16,17 @@ macro_rules! shared_api {
 
         /// Returns the closure with which the table hashes its entries.
         #[inline]
-        fn rehasher<$key: Hash $(, $value)?>(builder: &impl BuildHasher) -> impl Fn(&$stored) -> u64 {
+        fn rehasher<$key: Hash $(, $value)?>(
+            builder: &impl BuildHasher,
+        ) -> impl Fn(&$stored) -> u64 {
             move |entry| builder.hash_one(key_of(entry))
         }
 
         /// Returns the closure with which the table recognises `key`.
         #[inline]
-        fn has_key<$key: Borrow<Q>, $($value,)? Q: Eq + ?Sized>(key: &Q) -> impl Fn(&$stored) -> bool {
+        fn has_key<$key: Borrow<Q>, $($value,)? Q: Eq + ?Sized>(
+            key: &Q,
+        ) -> impl Fn(&$stored) -> bool {
             move |entry| key == key_of(entry).borrow()
         }
 
@@ -145,9 +149,9 @@ macro_rules! shared_api {
 
             /// Visits a few entries, and returns the cursor for the next call.
             ///
-            /// Start from 0, and stop when 0 comes back. Every entry that is present all that time is
-            /// visited at least once, whatever is inserted or removed between calls. Only a shrink
-            /// makes one come up twice.
+            /// Start from 0, and stop when 0 comes back. Every entry that is present all that time
+            /// is visited at least once, whatever is inserted or removed between calls. Only a
+            /// shrink makes one come up twice.
             ///
             /// Takes *O*(1) expected time: one bucket, or up to nine sparse ones during a shrink.
             #[doc(alias = "SCAN")]
@@ -180,12 +184,15 @@ macro_rules! shared_api {
             /// Removes and returns an entry at random, each with the same chance.
             ///
             /// Takes *O*(slots / *n*) expected time, which shrinking keeps at *O*(1).
-            pub fn remove_random(&mut self, rng: &mut (impl rand::Rng + ?Sized)) -> Option<$stored> {
+            pub fn remove_random(
+                &mut self,
+                rng: &mut (impl rand::Rng + ?Sized),
+            ) -> Option<$stored> {
                 self.table.remove_random(rng, rehasher(&self.hash_builder))
             }
 
-            /// Moves up to `buckets` buckets, after starting a shrink if one is due. Returns whether
-            /// more remain to be moved.
+            /// Moves up to `buckets` buckets, after starting a shrink if one is due. Returns
+            /// whether more remain to be moved.
             ///
             /// Writes do this in small shares. Call it in idle time to spare them the work.
             ///
@@ -196,8 +203,9 @@ macro_rules! shared_api {
 
             /// Makes room for `additional` more entries, whatever the policy or veto.
             ///
-            /// The new table is allocated now, and entries move to it step by step as usual. A bucket
-            /// that overflows can still allocate a little, and a removal can give the room back.
+            /// The new table is allocated now, and entries move to it step by step as usual. A
+            /// bucket that overflows can still allocate a little, and a removal can give the room
+            /// back.
             ///
             /// Takes *O*(1) time if there is room, and *O*(*n* + `additional`) time if not.
             ///

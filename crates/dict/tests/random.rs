@@ -33,7 +33,8 @@ impl<F: FnMut() -> u64> TryRng for Scripted<F> {
     }
 }
 
-/// Checks that the chi-squared statistic of `picks` is under five standard deviations above its mean.
+/// Checks that the chi-squared statistic of `picks` is under five standard deviations above its
+/// mean.
 #[track_caller]
 fn assert_fair<S>(dict: &Dict<u64, u64, S>, picks: impl Iterator<Item = u64>) {
     let each = if cfg!(miri) { 2 } else { 50 };

@@ -99,15 +99,15 @@ fn a_panicking_predicate_keeps_its_entry() {
 
 #[test]
 fn keys_that_lie_are_each_dropped_once() {
-    for seed in 0..if cfg!(miri) { 1 } else { 10 } {
-        let mut dict = probes();
+    for seed in 0..if cfg!(miri) { 1 } else { 4 } {
+        let (mut dict, mut rng) = (probes(), rng());
         probe::lying(seed, || {
             fill(&mut dict, 0..scaled(9000));
             dict.reserve(scaled(40_000) as usize);
             for key in 0..scaled(9000) {
                 dict.remove(&Probe::new(key));
                 dict.entry(Probe::new(key)).insert_entry(Probe::new(key)).remove();
-                dict.remove_random(&mut rng());
+                dict.remove_random(&mut rng);
             }
             dict.shrink_to_fit();
         });

@@ -82,7 +82,8 @@ impl<K, V, S> Dict<K, V, S> {
         IntoValues { inner: self.table.into_iter() }
     }
 
-    /// Removes the entries for which `keep` is false. If that leaves the map sparse, it shrinks now.
+    /// Removes the entries for which `keep` is false. If that leaves the map sparse, it shrinks
+    /// now.
     ///
     /// Takes *O*(*n*) time.
     pub fn retain(&mut self, mut keep: impl FnMut(&K, &mut V) -> bool) {

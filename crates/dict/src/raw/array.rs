@@ -4,7 +4,8 @@
 
 use alloc::alloc::{Layout, alloc_zeroed};
 use alloc::boxed::Box;
-use alloc::vec::Vec;
+use alloc::vec::{self, Vec};
+use core::iter::{self, Chain, Once};
 use core::{ptr, slice};
 
 use super::bucket::{Bucket, BucketMut, Place};
@@ -76,6 +77,10 @@ impl Tally {
         self.most_nodes = self.most_nodes.max(chains.nodes.len() as u32);
     }
 }
+
+/// The places of a directory, by value.
+pub(super) type IntoSegments<T> =
+    Chain<Once<Option<Segment<T>>>, vec::IntoIter<Option<Segment<T>>>>;
 
 /// An array of at most one segment needs no directory.
 #[derive(Clone)]
@@ -171,10 +176,10 @@ impl<T> Array<T> {
         self.directory.all()
     }
 
-    pub(super) fn into_segments(self) -> (Option<Segment<T>>, Vec<Option<Segment<T>>>) {
+    pub(super) fn into_segments(self) -> IntoSegments<T> {
         match self.directory {
-            Directory::One(only) => (only, Vec::new()),
-            Directory::Many(all) => (None, all.into_vec()),
+            Directory::One(only) => iter::once(only).chain(Vec::new()),
+            Directory::Many(all) => iter::once(None).chain(all),
         }
     }
 

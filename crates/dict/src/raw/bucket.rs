@@ -120,8 +120,9 @@ impl<'a, T> Bucket<'a, T> {
 
     /// Starts loading the slots that most entries lie in, which are the low ones.
     ///
-    /// The address does not depend on the tags. So a processor that predicts a match gets here while
-    /// it still waits for them, and the two cache misses overlap. One that predicts none loads nothing.
+    /// The address does not depend on the tags. So a processor that predicts a match gets here
+    /// while it still waits for them, and the two cache misses overlap. One that predicts none
+    /// loads nothing.
     #[inline]
     fn prefetch_slots(self) {
         // SAFETY: every bucket has a first slot.

@@ -2,12 +2,11 @@
 
 #![allow(unsafe_code)]
 
-use alloc::vec;
 use core::iter::Chain;
 use core::marker::PhantomData;
 use core::slice;
 
-use super::Array;
+use super::array::{Array, IntoSegments};
 use super::chain::Node;
 use super::segment::{Segment, Slots};
 
@@ -126,13 +125,13 @@ pub(crate) struct IntoEntries<T> {
     current: Option<Segment<T>>,
     /// The first bucket of `current` that may not be empty.
     bucket: usize,
-    rest: [(Option<Segment<T>>, vec::IntoIter<Option<Segment<T>>>); 2],
+    rest: Chain<IntoSegments<T>, IntoSegments<T>>,
 }
 
 impl<T> IntoEntries<T> {
     pub(crate) fn new(arrays: [Array<T>; 2]) -> Self {
-        let rest = arrays.map(Array::into_segments).map(|(only, many)| (only, many.into_iter()));
-        Self { current: None, bucket: 0, rest }
+        let [first, second] = arrays.map(Array::into_segments);
+        Self { current: None, bucket: 0, rest: first.chain(second) }
     }
 }
 
@@ -145,9 +144,7 @@ impl<T> Iterator for IntoEntries<T> {
             if let Some(value) = self.current.as_mut().and_then(|s| s.dismantle(&mut self.bucket)) {
                 return Some(value);
             }
-            let mut rest = self.rest.iter_mut();
-            self.current =
-                rest.find_map(|(only, many)| only.take().or_else(|| many.flatten().next()));
+            self.current = self.rest.find_map(|segment| segment);
             self.bucket = 0;
             self.current.as_ref()?;
         }

@@ -8,8 +8,8 @@
 //! Slots run down from the pointer and headers run up, so neither address depends on the segment's
 //! size. Headers are kept together because a miss reads nothing else.
 //!
-//! Safety rests on one rule: **a slot is initialised if its tag is occupied**, and exists unless its
-//! tag is absent. Nothing depends on an entry being in the right bucket.
+//! Safety rests on one rule: **a slot is initialised if its tag is occupied**, and exists unless
+//! its tag is absent. Nothing depends on an entry being in the right bucket.
 
 #![allow(unsafe_code)]
 
@@ -129,8 +129,8 @@ impl<T> Segment<T> {
         let block = NonNull::new(unsafe { alloc(layout) });
         let block = block.ok_or(TryReserveError::AllocError { layout })?;
         let header = Header { tags: Tags::vacant(slots), head: Head::EMPTY };
-        // SAFETY: these are the places that `layout` made room for. The centre's offset is a multiple
-        // of both its alignment and a slot's, so the slots below it are aligned too.
+        // SAFETY: these are the places that `layout` made room for. The centre's offset is a
+        // multiple of both its alignment and a slot's, so the slots below it are aligned too.
         unsafe {
             let address = Address(block.add(centre).cast());
             address.0.write(Centre { chains: Chains::new(), slots });
@@ -206,7 +206,7 @@ impl<T: Clone> Clone for Segment<T> {
                 // SAFETY: the source is occupied, and the copy has the same slots. The tag is set
                 // afterwards, so that a panic drops exactly the finished clones.
                 unsafe {
-                    copy.0.slot(bucket, lane).write(self.0.slot(bucket, lane).as_ref().clone())
+                    copy.0.slot(bucket, lane).write(self.0.slot(bucket, lane).as_ref().clone());
                 }
                 to.tags.set(lane, from.tags.get(lane));
             }
@@ -236,8 +236,8 @@ impl<T> Drop for Segment<T> {
                 self.drop_slots();
                 let (layout, offset) = self.0.own_layout();
                 let centre = self.0.0.0;
-                // SAFETY: this undoes `new`, and the segment is not used again. The chains are moved
-                // out first and dropped last.
+                // SAFETY: this undoes `new`, and the segment is not used again. The chains are
+                // moved out first and dropped last.
                 unsafe {
                     let _chains = centre.read();
                     dealloc(centre.cast::<u8>().sub(offset).as_ptr(), layout);

@@ -33,7 +33,8 @@ shared_api! {
 }
 
 impl<T, S> DictSet<T, S> {
-    /// Removes the members for which `keep` is false. If that leaves the set sparse, it shrinks now.
+    /// Removes the members for which `keep` is false. If that leaves the set sparse, it shrinks
+    /// now.
     ///
     /// Takes *O*(*n*) time.
     pub fn retain(&mut self, mut keep: impl FnMut(&T) -> bool) {

@@ -1,8 +1,8 @@
 //! Lookups in bulk, whose cache misses overlap.
 //!
-//! A lookup waits for memory twice: for its bucket's tags, and then for the entry. Here queries pass
-//! through a ring. Joining it starts the first load, reaching halfway starts the second, and by the
-//! time that a query leaves, both have arrived.
+//! A lookup waits for memory twice: for its bucket's tags, and then for the entry. Here queries
+//! pass through a ring. Joining it starts the first load, reaching halfway starts the second, and
+//! by the time that a query leaves, both have arrived.
 
 use core::iter::{Fuse, FusedIterator};
 

@@ -30,7 +30,8 @@ impl<T> Table<T> {
         Drain::new(self.take().into_iter())
     }
 
-    /// Removes the entries for which `keep` is false. If that leaves the table sparse, it shrinks now.
+    /// Removes the entries for which `keep` is false. If that leaves the table sparse, it shrinks
+    /// now.
     ///
     /// Takes *O*(*n*) time.
     pub fn retain(&mut self, mut keep: impl FnMut(&mut T) -> bool) {

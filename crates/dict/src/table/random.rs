@@ -1,8 +1,8 @@
 //! Random entries, each exactly as likely as any other.
 //!
-//! Every entry has one position among the slots and overflow nodes of both arrays. Drawing positions
-//! until one is occupied favours none, however the entries lie. Walking on from a vacant position
-//! would favour the entry after a gap, and removing that entry would widen the gap.
+//! Every entry has one position among the slots and overflow nodes of both arrays. Drawing
+//! positions until one is occupied favours none, however the entries lie. Walking on from a vacant
+//! position would favour the entry after a gap, and removing that entry would widen the gap.
 
 use alloc::vec::Vec;
 
@@ -11,7 +11,8 @@ use rand::{Rng, RngExt};
 
 use super::{Location, Side, Table};
 
-/// The rounds of picks that a sample may take. Each leaves about an eighth as many missing, at most.
+/// The rounds of picks that a sample may take. Each leaves about an eighth as many missing, at
+/// most.
 const ROUNDS: usize = 32;
 
 impl<T> Table<T> {
@@ -37,8 +38,8 @@ impl<T> Table<T> {
         Some(self.remove_at(location))
     }
 
-    /// Returns `amount` different entries, or all if there are fewer, in random order. Each choice of
-    /// entries has the same chance.
+    /// Returns `amount` different entries, or all if there are fewer, in random order. Each choice
+    /// of entries has the same chance.
     ///
     /// For picks that may repeat, call [`random`](Self::random) in a loop, which allocates nothing.
     ///

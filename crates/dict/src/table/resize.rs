@@ -195,8 +195,8 @@ impl<T> Table<T> {
         self.shrink_to(0, hasher);
     }
 
-    /// Shrinks to the smallest size that takes both the entries and `min_capacity`, now and whatever
-    /// the policy.
+    /// Shrinks to the smallest size that takes both the entries and `min_capacity`, now and
+    /// whatever the policy.
     ///
     /// Takes *O*(*n*) time.
     pub fn shrink_to(&mut self, min_capacity: usize, hasher: impl Fn(&T) -> u64) {
@@ -364,7 +364,8 @@ impl<T> Resize<T> {
         }
 
         // Hash everything before moving anything. A panic then leaves the bucket whole, and if each
-        // hash follows a pointer, the cache misses overlap. A shrink reveals no bits, so needs none.
+        // hash follows a pointer, the cache misses overlap. A shrink reveals no bits, so needs
+        // none.
         let bucket = from.bucket(self.index as u64).expect("unmoved segments are allocated");
         let (mut few, mut many) = ([0; 2 * LANES], Vec::new());
         let mut len = 0;

@@ -10,8 +10,9 @@ use super::{Side, Table};
 impl<T> Table<T> {
     /// Visits a few entries, and returns the cursor for the next call.
     ///
-    /// Start from 0, and stop when 0 comes back. Every entry that is present all that time is visited
-    /// at least once, however the table changes between calls. Only a shrink makes one come up twice.
+    /// Start from 0, and stop when 0 comes back. Every entry that is present all that time is
+    /// visited at least once, however the table changes between calls. Only a shrink makes one come
+    /// up twice.
     ///
     /// The scan has passed a hash once `hash.reverse_bits() < cursor.reverse_bits()`.
     ///
