@@ -186,7 +186,7 @@ impl Op {
                 assert_eq!(list.move_after(&handle, &anchor), model.shift(at, to.map(|to| to + 1)));
             }
             Op::WalkFromIndex(at, ref steps) => {
-                model.walk(list.cursor_at_mut(place(at)), place(at), steps)
+                model.walk(list.cursor_at_mut(place(at)), place(at), steps);
             }
             Op::WalkFromHandle(choice, ref steps) => match model.pick(choice) {
                 (handle, Some(at)) => model.walk(list.cursor_mut(&handle).unwrap(), at, steps),

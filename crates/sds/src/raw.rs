@@ -341,3 +341,19 @@ unsafe fn copy(from: &[u8], to: *mut u8) {
         ends(1);
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::{Header, Raw};
+
+    /// The public interface reaches this header only with 4 GiB to spare.
+    #[test]
+    fn a_type_64_header_is_read_and_written_like_the_others() {
+        // SAFETY: the capacity holds the bytes, and fits the header.
+        let mut raw = unsafe { Raw::allocate(Header::Type64, &[b"abc"], 5) }.unwrap();
+        assert!(raw.append(b"de") && !raw.append(b"f"));
+        raw.truncate(4);
+        assert_eq!((raw.header(), raw.capacity(), raw.heap_bytes()), (Header::Type64, 5, 23));
+        assert_eq!(raw.bytes_with_nul(), b"abcd\0");
+    }
+}

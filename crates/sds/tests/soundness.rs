@@ -34,7 +34,7 @@ fn a_range_out_of_bounds_panics() {
     panics_and_changes_nothing(|string| string.keep_range(..5));
     panics_and_changes_nothing(|string| string.keep_range(5..));
     panics_and_changes_nothing(|string| {
-        string.keep_range((Bound::Excluded(2), Bound::Excluded(2)))
+        string.keep_range((Bound::Excluded(2), Bound::Excluded(2)));
     });
 }
 
