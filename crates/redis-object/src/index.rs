@@ -114,6 +114,7 @@ impl<T: Keyed> Index<T> {
 
     pub(crate) fn check_invariants(&self) {
         self.table.check_invariants();
+        self.table.check_hashes(hasher(&self.state));
         assert_eq!(self.item_bytes, self.table.iter().map(T::heap_bytes).sum(), "the items' size");
         for item in &self.table {
             let first = self.get(item.key());

@@ -1,1 +1,6 @@
-//! Redis's data structures and keyspace, in process.
+#![doc = include_str!("../README.md")]
+
+pub use keyspace::*;
+pub use {
+    adlist, dict, intset, lzf, quicklist, rdb, redis_object as object, sds, skiplist, ziplist,
+};

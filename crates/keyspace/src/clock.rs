@@ -1,0 +1,86 @@
+//! Where the time comes from.
+
+use std::sync::Arc;
+use std::sync::atomic::AtomicI64;
+use std::sync::atomic::Ordering::Relaxed;
+use std::time::{Duration, SystemTime};
+
+/// A source of the time, in milliseconds since the Unix epoch.
+pub trait Clock: Send + Sync + 'static {
+    /// Returns the time. Deadlines go by this.
+    fn now_ms(&self) -> i64;
+
+    /// Returns a time that is cheaper to get and may be a little behind. Idle times go by this.
+    fn coarse_ms(&self) -> i64 {
+        self.now_ms()
+    }
+}
+
+/// The operating system's clock, which a keyspace uses unless it is given another.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct SystemClock;
+
+impl Clock for SystemClock {
+    #[inline]
+    fn now_ms(&self) -> i64 {
+        unix_ms(SystemTime::now())
+    }
+
+    /// Reads the kernel's last tick, which needs no hardware counter.
+    #[cfg(all(target_os = "linux", not(miri)))]
+    #[inline]
+    fn coarse_ms(&self) -> i64 {
+        let time = rustix::time::clock_gettime(rustix::time::ClockId::RealtimeCoarse);
+        time.tv_sec * 1000 + i64::from(time.tv_nsec as u32 / 1_000_000)
+    }
+}
+
+/// A clock that moves only when it is told to, for tests. Its clones share one time.
+///
+/// ```
+/// use std::time::Duration;
+///
+/// use keyspace::{Keyspace, ManualClock};
+///
+/// let clock = ManualClock::new(0);
+/// let mut db = Keyspace::builder().clock(clock.clone()).build();
+/// db.setex("code", 60, "2718")?;
+/// clock.advance(Duration::from_secs(61));
+/// assert!(!db.exists("code"));
+/// # Ok::<(), keyspace::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct ManualClock(Arc<AtomicI64>);
+
+impl ManualClock {
+    /// Makes a clock that stands at `now_ms`.
+    pub fn new(now_ms: i64) -> Self {
+        Self(Arc::new(AtomicI64::new(now_ms)))
+    }
+
+    /// Moves the clock to `now_ms`, forwards or back.
+    pub fn set(&self, now_ms: i64) {
+        self.0.store(now_ms, Relaxed);
+    }
+
+    /// Moves the clock forwards by the whole milliseconds in `duration`.
+    pub fn advance(&self, duration: Duration) {
+        self.0.fetch_add(millis(duration), Relaxed);
+    }
+}
+
+impl Clock for ManualClock {
+    fn now_ms(&self) -> i64 {
+        self.0.load(Relaxed)
+    }
+}
+
+#[inline]
+pub(crate) fn millis(duration: Duration) -> i64 {
+    duration.as_millis().try_into().unwrap_or(i64::MAX)
+}
+
+#[inline]
+pub(crate) fn unix_ms(time: SystemTime) -> i64 {
+    time.duration_since(SystemTime::UNIX_EPOCH).map_or_else(|past| -millis(past.duration()), millis)
+}

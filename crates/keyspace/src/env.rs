@@ -1,0 +1,92 @@
+//! What all the databases of a keyspace share, and can reach through `&self`.
+
+use std::hash::BuildHasher;
+use std::sync::atomic::Ordering::Relaxed;
+use std::sync::atomic::{AtomicI64, AtomicU64};
+
+use dict::DefaultHashBuilder;
+use rand::SeedableRng;
+use rand::rngs::SmallRng;
+
+use crate::Clock;
+use crate::access::Tracker;
+use crate::entry::Entry;
+
+/// `Env::instant` while time runs.
+const RUNNING: i64 = i64::MIN;
+/// `Env::instant` once time is to stand still, until somebody asks for it.
+const STOPPING: i64 = i64::MIN + 1;
+
+pub(crate) struct Env {
+    state: DefaultHashBuilder,
+    clock: Box<dyn Clock>,
+    instant: AtomicI64,
+    draws: AtomicU64,
+    pub(crate) tracker: Tracker,
+}
+
+impl Env {
+    pub(crate) fn new(clock: Box<dyn Clock>, seed: Option<u64>) -> Self {
+        let state = seed.map_or_else(DefaultHashBuilder::default, DefaultHashBuilder::with_seed);
+        let (instant, draws) = (AtomicI64::new(RUNNING), AtomicU64::new(0));
+        Self { state, clock, instant, draws, tracker: Tracker::default() }
+    }
+
+    #[inline]
+    pub(crate) fn hash(&self, key: &[u8]) -> u64 {
+        self.state.hash_one(key)
+    }
+
+    #[inline]
+    pub(crate) fn hasher(&self) -> impl Fn(&Entry) -> u64 {
+        |entry| self.hash(entry.key())
+    }
+
+    #[inline]
+    pub(crate) fn now(&self) -> i64 {
+        match self.instant.load(Relaxed) {
+            RUNNING => self.clock.now_ms(),
+            STOPPING => {
+                let now = self.clock.now_ms();
+                self.instant.compare_exchange(STOPPING, now, Relaxed, Relaxed).err().unwrap_or(now)
+            }
+            instant => instant,
+        }
+    }
+
+    #[inline]
+    pub(crate) fn coarse_now(&self) -> i64 {
+        self.clock.coarse_ms()
+    }
+
+    /// A key lives through the millisecond of its deadline, as in Redis.
+    #[inline]
+    pub(crate) fn has_expired(&self, entry: &Entry) -> bool {
+        entry.deadline().is_some_and(|deadline| deadline < self.now())
+    }
+
+    /// Makes time stand still from when it is next read, and returns whether it was running.
+    #[inline]
+    pub(crate) fn stop_time(&self) -> bool {
+        let running = self.instant.load(Relaxed) == RUNNING;
+        if running {
+            self.instant.store(STOPPING, Relaxed);
+        }
+        running
+    }
+
+    #[inline]
+    pub(crate) fn resume_time(&self) {
+        self.instant.store(RUNNING, Relaxed);
+    }
+
+    /// Returns the keyed hash of a counter, which readers can draw side by side.
+    #[inline]
+    pub(crate) fn random(&self) -> u64 {
+        self.state.hash_one(self.draws.fetch_add(1, Relaxed))
+    }
+
+    pub(crate) fn rng(&self) -> SmallRng {
+        SmallRng::seed_from_u64(self.random())
+    }
+}

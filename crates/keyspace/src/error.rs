@@ -1,0 +1,95 @@
+//! Why an operation was refused.
+
+/// The result of an operation on a keyspace.
+pub type Result<T, E = Error> = std::result::Result<T, E>;
+
+/// Why an operation was refused. It has then changed nothing.
+///
+/// An error displays as Redis's reply, code first.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// The key holds another type.
+    #[error("WRONGTYPE Operation against a key holding the wrong kind of value")]
+    WrongType,
+    /// Memory is over [`maxmemory`](crate::Config::maxmemory), and the policy finds nothing to evict.
+    #[error("OOM command not allowed when used memory > 'maxmemory'.")]
+    OutOfMemory,
+    /// The string is not an `i64`.
+    #[error("ERR value is not an integer or out of range")]
+    NotAnInteger,
+    /// The string is not a number, or an argument is NaN.
+    #[error("ERR value is not a valid float")]
+    NotAFloat,
+    /// The field's value is not an `i64`.
+    #[error("ERR hash value is not an integer")]
+    FieldNotAnInteger,
+    /// The result would not fit an `i64`.
+    #[error("ERR increment or decrement would overflow")]
+    Overflow,
+    /// The score would be the sum of two opposite infinities.
+    #[error("ERR resulting score is not a number (NaN)")]
+    ScoreNotANumber,
+    /// An end of a range of scores is NaN.
+    #[error("ERR min or max is not a float")]
+    BoundNotAFloat,
+    /// A weight is NaN.
+    #[error("ERR weight value is not a float")]
+    WeightNotAFloat,
+    /// There are weights, but not one for each key.
+    #[error("ERR syntax error")]
+    WeightCount,
+    /// A numeric sort met something that is not a number.
+    #[error("ERR One or more scores can't be converted into double")]
+    NotSortable,
+    /// The string would be longer than
+    /// [`proto_max_bulk_len`](redis_object::Limits::proto_max_bulk_len).
+    #[error("ERR string exceeds maximum allowed size (proto-max-bulk-len)")]
+    TooLong,
+    /// The random picks that were asked for would take more than 512 MiB.
+    #[error("ERR value is out of range")]
+    TooManyPicks,
+    /// The key does not exist.
+    #[error("ERR no such key")]
+    NoSuchKey,
+    /// The list has no element at that index.
+    #[error("ERR index out of range")]
+    IndexOutOfRange,
+    /// The deadline does not fit an `i64` of milliseconds, or is not positive where it has to be.
+    #[error("ERR invalid expire time")]
+    InvalidExpiry,
+    /// There is no database with that number.
+    #[error("ERR DB index is out of range")]
+    NoSuchDatabase,
+    /// A key was to be copied or moved onto itself.
+    #[error("ERR source and destination objects are the same")]
+    SameKey,
+    /// The key to be restored exists.
+    #[error("BUSYKEY Target key name already exists.")]
+    KeyExists,
+    /// The payload has a wrong checksum, or comes from too new a server.
+    #[error("ERR DUMP payload version or checksum are wrong")]
+    PayloadFooter,
+    /// The payload is corrupt, or holds a type that a keyspace cannot.
+    #[error("ERR Bad data format")]
+    Payload,
+    /// An LFU policy is selected, so idle times are not kept.
+    #[error(
+        "ERR An LFU maxmemory policy is selected, idle time not tracked. Please note that when \
+         switching between policies at runtime LRU and LFU data will take some time to adjust."
+    )]
+    IdleTimeNotTracked,
+    /// No LFU policy is selected, so frequencies are not kept.
+    #[error(
+        "ERR An LFU maxmemory policy is not selected, access frequency not tracked. Please note \
+         that when switching between policies at runtime LRU and LFU data will take some time to \
+         adjust."
+    )]
+    FrequencyNotTracked,
+}
+
+impl From<redis_object::TooLong> for Error {
+    fn from(_: redis_object::TooLong) -> Self {
+        Self::TooLong
+    }
+}

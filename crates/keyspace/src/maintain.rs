@@ -1,0 +1,95 @@
+//! Background work: freeing expired keys and huge values, and finishing resizes.
+
+use redis_object::{Disposal, Value};
+
+use crate::Keyspace;
+
+/// The expired keys that a write frees. It is more than the one that a write can add.
+const EXPIRY_SHARE: usize = 2;
+/// The pieces of garbage that a write frees at the least.
+const GARBAGE_SHARE: usize = 16;
+/// No piece is smaller, so a write that frees one for this many bytes of growth keeps up.
+const PIECE_BYTES: usize = 16;
+
+impl Keyspace {
+    /// Does up to `budget` steps of background work, and returns whether any remains.
+    ///
+    /// A step frees an expired key or one element of a removed value, evicts a key, or moves one
+    /// bucket of a table. Keys are freed in the order of their deadlines, and none that is due is
+    /// left behind once this returns `false`. With nothing to do, it only looks at each database.
+    ///
+    /// Each write does a little of this work too. So calling it is optional, but a keyspace that is
+    /// only read gives no memory back without it.
+    ///
+    /// ```
+    /// # let mut db = keyspace::Keyspace::new();
+    /// while db.maintain(1000) {
+    ///     // Let other work in.
+    /// }
+    /// ```
+    pub fn maintain(&mut self, budget: usize) -> bool {
+        let mut left = budget;
+        let mut unfinished = false;
+        for db in 0..self.databases.len() {
+            if self.books.config.active_expire {
+                left -= self.expire_due(db, left);
+                unfinished |= self.next_due(db).is_some();
+            }
+        }
+        while self.books.config.maxmemory.is_some_and(|limit| self.books.used > limit) {
+            if left == 0 {
+                return true;
+            } else if !self.evict() {
+                break;
+            }
+            left -= 1;
+        }
+        left -= self.books.garbage.advance(left);
+        for database in &mut self.databases {
+            let was_rehashing = database.table.is_rehashing();
+            unfinished |= database.table.rehash(left, database.env.hasher());
+            if was_rehashing {
+                left = 0;
+            }
+            database.recount(&mut self.books.used);
+        }
+        unfinished || !self.books.garbage.is_empty()
+    }
+
+    /// Hands over the huge values that are waiting to be freed, to be dropped on another thread.
+    pub fn take_garbage(&mut self) -> Vec<Disposal> {
+        self.books.garbage.take()
+    }
+
+    /// Does one write's share of the work.
+    #[inline]
+    pub(crate) fn do_share(&mut self) {
+        let grown = self.books.used.saturating_sub(self.books.used_before);
+        self.books.used_before = self.books.used;
+        if !self.books.garbage.is_empty() {
+            self.books.garbage.advance(GARBAGE_SHARE + grown / PIECE_BYTES);
+        }
+        if self.ledger.deadlines.first().is_some_and(|(first, _)| first < self.env.coarse_now())
+            && self.books.config.active_expire
+        {
+            self.expire_due(self.selected, EXPIRY_SHARE);
+        }
+    }
+
+    fn next_due(&self, db: usize) -> Option<(i64, u64)> {
+        self.databases[db].ledger.deadlines.first().filter(|&(first, _)| first < self.env.now())
+    }
+
+    /// Frees up to `budget` expired keys, and returns how many that was.
+    pub(crate) fn expire_due(&mut self, db: usize, budget: usize) -> usize {
+        self.at_one_time(|this| {
+            let expire_next = |_: &usize| {
+                let Some(due) = this.next_due(db) else { return false };
+                let key = Value::copied(this.databases[db].by_deadline(due).key());
+                // The gate expires whatever passes it.
+                this.pass(db, &key, |_| true)
+            };
+            (0..budget).take_while(expire_next).count()
+        })
+    }
+}

@@ -1,0 +1,125 @@
+//! Unions, intersections and differences of sets.
+
+use dict::DictSet;
+use redis_object::{Collection, Kind, Limits, Set, Value};
+
+use crate::database::as_collection;
+use crate::{Database, Event, Keyspace, Result};
+
+/// Lays out the result as if its members had been added one by one.
+fn gather<'a>(members: impl Iterator<Item = Value<'a>>, limits: &Limits) -> Set {
+    let mut set = Set::new(limits);
+    members.for_each(|member| _ = set.insert(&member, limits));
+    set
+}
+
+/// Sets together. Every key is checked for its type first, and the members then come lazily, in no
+/// order to rely on.
+impl Database {
+    fn sets(&self, keys: impl IntoIterator<Item: AsRef<[u8]>>) -> Result<Vec<&Set>> {
+        let mut read = self.reader();
+        keys.into_iter().map(|key| as_collection(read(key.as_ref()))).collect()
+    }
+
+    /// Returns the members that all the sets have.
+    ///
+    /// Takes *O*(*n* × *k*) time, for *k* sets of which the smallest has *n* members.
+    ///
+    /// ```
+    /// let mut db = keyspace::Keyspace::new();
+    /// db.sadd_many("ada", ["bob", "eve"])?;
+    /// db.sadd_many("max", ["eve", "joe"])?;
+    /// assert!(db.sinter(["ada", "max"])?.eq(["eve"]));
+    /// # Ok::<(), keyspace::Error>(())
+    /// ```
+    pub fn sinter(
+        &self,
+        keys: impl IntoIterator<Item: AsRef<[u8]>>,
+    ) -> Result<impl Iterator<Item = Value<'_>>> {
+        let mut sets = self.sets(keys)?;
+        sets.sort_by_key(|set| set.len());
+        // Intsets meet by vector compares, which beats looking each member up.
+        let numbers =
+            match sets.iter().map(|set| set.as_intset()).collect::<Option<Vec<_>>>().as_deref() {
+                Some([first, second, rest @ ..]) => Some(
+                    rest.iter().fold(first.intersection(second), |all, set| all.intersection(set)),
+                ),
+                _ => None,
+            };
+        let smallest = sets.first().filter(|_| numbers.is_none()).copied().unwrap_or(Set::empty());
+        let shared = smallest.iter().filter(move |it| sets[1..].iter().all(|set| set.contains(it)));
+        Ok(numbers.into_iter().flatten().map(Value::from).chain(shared))
+    }
+
+    /// Counts the members that all the sets have, stopping at `limit` unless that is zero.
+    pub fn sintercard(
+        &self,
+        keys: impl IntoIterator<Item: AsRef<[u8]>>,
+        limit: usize,
+    ) -> Result<usize> {
+        Ok(self.sinter(keys)?.take(if limit == 0 { usize::MAX } else { limit }).count())
+    }
+
+    /// Returns the members that any of the sets has.
+    ///
+    /// Takes time and memory in proportion to the sets' sizes.
+    pub fn sunion(
+        &self,
+        keys: impl IntoIterator<Item: AsRef<[u8]>>,
+    ) -> Result<impl Iterator<Item = Value<'_>>> {
+        let mut seen = DictSet::new();
+        Ok(self.sets(keys)?.into_iter().flatten().filter(move |member| seen.insert(member.clone())))
+    }
+
+    /// Returns the members of the first set that none of the others has.
+    ///
+    /// Takes *O*(*n* × *k*) time, for *k* sets of which the first has *n* members.
+    pub fn sdiff(
+        &self,
+        keys: impl IntoIterator<Item: AsRef<[u8]>>,
+    ) -> Result<impl Iterator<Item = Value<'_>>> {
+        let mut sets = self.sets(keys)?.into_iter();
+        let first = sets.next().unwrap_or(Set::empty());
+        let mut others: Vec<_> = sets.filter(|set| !set.is_empty()).collect();
+        // The largest is the likeliest to end the search.
+        others.sort_by_key(|set| std::cmp::Reverse(set.len()));
+        Ok(first.iter().filter(move |member| !others.iter().any(|set| set.contains(member))))
+    }
+}
+
+/// Sets together. Each stores its result at `destination`, in place of any value and deadline, and
+/// returns its size. An empty result removes the key.
+impl Keyspace {
+    /// Stores the result of [`sinter`](Database::sinter).
+    pub fn sinterstore(
+        &mut self,
+        destination: impl AsRef<[u8]>,
+        keys: impl IntoIterator<Item: AsRef<[u8]>>,
+    ) -> Result<usize> {
+        self.store(destination.as_ref(), Event::of(Kind::Set, "sinterstore"), |db, limits| {
+            Ok(gather(db.sinter(keys)?, limits))
+        })
+    }
+
+    /// Stores the result of [`sunion`](Database::sunion).
+    pub fn sunionstore(
+        &mut self,
+        destination: impl AsRef<[u8]>,
+        keys: impl IntoIterator<Item: AsRef<[u8]>>,
+    ) -> Result<usize> {
+        self.store(destination.as_ref(), Event::of(Kind::Set, "sunionstore"), |db, limits| {
+            Ok(gather(db.sets(keys)?.into_iter().flatten(), limits))
+        })
+    }
+
+    /// Stores the result of [`sdiff`](Database::sdiff).
+    pub fn sdiffstore(
+        &mut self,
+        destination: impl AsRef<[u8]>,
+        keys: impl IntoIterator<Item: AsRef<[u8]>>,
+    ) -> Result<usize> {
+        self.store(destination.as_ref(), Event::of(Kind::Set, "sdiffstore"), |db, limits| {
+            Ok(gather(db.sdiff(keys)?, limits))
+        })
+    }
+}

@@ -1,0 +1,279 @@
+//! Keys of any type.
+
+use rand::RngExt;
+use redis_object::{Encoding, Kind, Object, Value};
+
+use crate::entry::{Content, Entry};
+use crate::gate::Need;
+use crate::slot::Slot;
+use crate::{Database, Error, Event, Expiry, Keyspace, Result, glob_match};
+
+/// The options of [`Keyspace::copy_with`]. By default it stays in the selected database, and leaves
+/// a key that exists alone.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[must_use]
+pub struct CopyOptions {
+    db: Option<usize>,
+    replace: bool,
+}
+
+impl CopyOptions {
+    /// Returns the default options.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Puts the copy in database `db`.
+    pub fn db(self, db: usize) -> Self {
+        Self { db: Some(db), ..self }
+    }
+
+    /// Replaces whatever the destination holds.
+    pub fn replace(self) -> Self {
+        Self { replace: true, ..self }
+    }
+}
+
+/// Keys. Only [`touch`](Self::touch) counts as a use of one. Each takes *O*(1) time to find.
+impl Database {
+    /// Returns whether `key` exists.
+    #[inline]
+    pub fn exists(&self, key: impl AsRef<[u8]>) -> bool {
+        self.peek(key.as_ref()).is_some()
+    }
+
+    /// Counts the keys that exist. One that is named twice counts twice.
+    pub fn exists_many(&self, keys: impl IntoIterator<Item: AsRef<[u8]>>) -> usize {
+        keys.into_iter().filter(|key| self.exists(key)).count()
+    }
+
+    /// Notes a use of each key, and counts those that exist.
+    pub fn touch(&self, keys: impl IntoIterator<Item: AsRef<[u8]>>) -> usize {
+        keys.into_iter().filter_map(|key| self.read(key.as_ref())).count()
+    }
+
+    /// Returns the type of the value at `key`.
+    #[doc(alias = "TYPE")]
+    pub fn kind(&self, key: impl AsRef<[u8]>) -> Option<Kind> {
+        Some(self.peek(key.as_ref())?.view().kind())
+    }
+
+    /// Returns the encoding of the value at `key`.
+    #[doc(alias = "OBJECT")]
+    pub fn encoding(&self, key: impl AsRef<[u8]>) -> Option<Encoding> {
+        Some(self.peek(key.as_ref())?.view().encoding())
+    }
+
+    /// Returns the seconds since `key` was last used, which wrap after 194 days.
+    ///
+    /// Fails with [`Error::IdleTimeNotTracked`] under an LFU policy.
+    pub fn idletime(&self, key: impl AsRef<[u8]>) -> Result<Option<u64>> {
+        let idle = |entry| self.usage(entry).0.ok_or(Error::IdleTimeNotTracked);
+        self.peek(key.as_ref()).map(idle).transpose()
+    }
+
+    /// Returns the LFU counter of `key`, which rises with about the logarithm of its uses.
+    ///
+    /// Fails with [`Error::FrequencyNotTracked`] under any policy but an LFU one.
+    pub fn freq(&self, key: impl AsRef<[u8]>) -> Result<Option<u8>> {
+        let frequency = |entry| self.usage(entry).1.ok_or(Error::FrequencyNotTracked);
+        self.peek(key.as_ref()).map(frequency).transpose()
+    }
+
+    /// Returns an entry's idle time or its frequency, whichever is kept.
+    pub(crate) fn usage(&self, entry: &Entry) -> (Option<u64>, Option<u8>) {
+        let (access, is_lfu) = (self.env.access(), self.env.tracker.is_lfu());
+        let idle = (!is_lfu).then(|| access.idle_seconds(entry.clock()));
+        (idle, is_lfu.then(|| access.frequency(entry.clock())))
+    }
+
+    /// Returns the bytes that `key` and its value have asked the allocator for, with their place in
+    /// the table and in the index of deadlines. The figure is exact, not sampled.
+    #[doc(alias = "MEMORY")]
+    pub fn memory_usage(&self, key: impl AsRef<[u8]>) -> Option<usize> {
+        let entry = self.peek(key.as_ref())?;
+        let indexed = entry.deadline().map_or(0, |_| size_of::<(i64, u64)>());
+        Some(entry.heap_bytes() + size_of::<Entry>() + 1 + indexed)
+    }
+
+    /// Returns the keys that match a [glob](glob_match), in no particular order.
+    ///
+    /// Takes *O*(*n*) time in all. [`scan`](Self::scan) does the same in bounded steps.
+    pub fn keys(&self, pattern: impl AsRef<[u8]>) -> impl Iterator<Item = Value<'_>> {
+        let keys = self.entries().map(Entry::key);
+        keys.filter(move |key| glob_match(pattern.as_ref(), key)).map(Value::from)
+    }
+
+    /// Returns a key at random.
+    ///
+    /// Takes *O*(1) expected time, unless nearly all keys have expired and none that is left has a
+    /// deadline.
+    pub fn randomkey(&self) -> Option<Value<'_>> {
+        const DRAWS: usize = 32;
+        let (mut rng, now, deadlines) = (self.env.rng(), self.env.now(), &self.ledger.deadlines);
+        let is_live = |entry: &&Entry| entry.deadline().is_none_or(|deadline| now <= deadline);
+        let drawn = (0..DRAWS).filter_map(|_| self.table.random(&mut rng)).find(is_live);
+        let entry = drawn.or_else(|| match deadlines.passed(now)..deadlines.len() {
+            live if !live.is_empty() => {
+                deadlines.get(rng.random_range(live)).map(|it| self.by_deadline(it))
+            }
+            passed if passed.start < self.table.len() => self.table.iter().find(is_live),
+            _ => None,
+        });
+        entry.filter(is_live).map(|entry| entry.key().into())
+    }
+}
+
+/// Keys. These take *O*(1) time a key, apart from freeing a value and indexing a deadline.
+impl Keyspace {
+    /// Removes `key` and frees its value, and returns whether it existed.
+    pub fn del(&mut self, key: impl AsRef<[u8]>) -> Result<bool> {
+        self.write(Need::Nothing, key.as_ref(), |slot| Ok(slot.remove_now(Event::DEL).is_some()))
+    }
+
+    /// Removes each key and frees its value, and returns how many existed.
+    pub fn del_many(&mut self, keys: impl IntoIterator<Item: AsRef<[u8]>>) -> Result<usize> {
+        self.remove_each(keys, |slot| slot.remove_now(Event::DEL).is_some())
+    }
+
+    /// Does what [`del`](Self::del) does, but leaves a huge value to be freed later, a little by each
+    /// write and the rest by [`maintain`](Self::maintain).
+    pub fn unlink(&mut self, key: impl AsRef<[u8]>) -> Result<bool> {
+        Ok(self.unlink_many([key])? == 1)
+    }
+
+    /// Does what [`unlink`](Self::unlink) does for each key, and returns how many existed.
+    pub fn unlink_many(&mut self, keys: impl IntoIterator<Item: AsRef<[u8]>>) -> Result<usize> {
+        self.remove_each(keys, |slot| slot.remove(Event::DEL))
+    }
+
+    fn remove_each(
+        &mut self,
+        keys: impl IntoIterator<Item: AsRef<[u8]>>,
+        remove: fn(&mut Slot<'_>) -> bool,
+    ) -> Result<usize> {
+        self.write_many(Need::Nothing, |this| {
+            Ok(keys
+                .into_iter()
+                .filter(|key| this.pass(this.selected, key.as_ref(), remove))
+                .count())
+        })
+    }
+
+    /// Stores a value of any type at `key`, in place of any value and deadline. An empty collection,
+    /// or an expiry that is not in the future, removes the key.
+    pub fn insert(
+        &mut self,
+        key: impl AsRef<[u8]>,
+        value: Object,
+        expiry: Option<Expiry>,
+    ) -> Result<()> {
+        let deadline = expiry.map(|expiry| expiry.deadline(&self.env)).transpose()?;
+        self.write(Need::Memory, key.as_ref(), |slot| slot.restore(value, deadline))
+    }
+
+    /// Gives the value and the deadline of `key` to `new_key`, in place of any that it has.
+    ///
+    /// Fails with [`Error::NoSuchKey`].
+    pub fn rename(&mut self, key: impl AsRef<[u8]>, new_key: impl AsRef<[u8]>) -> Result<()> {
+        self.rename_if(key.as_ref(), new_key.as_ref(), |_| true).map(drop)
+    }
+
+    /// Does what [`rename`](Self::rename) does unless `new_key` exists, and returns whether it did.
+    pub fn renamenx(&mut self, key: impl AsRef<[u8]>, new_key: impl AsRef<[u8]>) -> Result<bool> {
+        self.rename_if(key.as_ref(), new_key.as_ref(), |db| !db.exists(&new_key))
+    }
+
+    fn rename_if(
+        &mut self,
+        key: &[u8],
+        new_key: &[u8],
+        may: impl Fn(&Database) -> bool,
+    ) -> Result<bool> {
+        self.write_many(Need::Nothing, |this| {
+            this.read(key).ok_or(Error::NoSuchKey)?;
+            let events = ["rename_from", "rename_to"];
+            Ok(key != new_key && may(this) && this.relocate(key, this.selected, new_key, events))
+        })
+    }
+
+    /// Moves `key` to database `db` unless it exists there, and returns whether it did.
+    ///
+    /// Fails with [`Error::NoSuchDatabase`], or with [`Error::SameKey`] if `db` is the selected one.
+    #[doc(alias = "MOVE")]
+    pub fn move_to(&mut self, key: impl AsRef<[u8]>, db: usize) -> Result<bool> {
+        if self.existing(db)? == self.selected {
+            return Err(Error::SameKey);
+        }
+        let (key, events) = (key.as_ref(), ["move_from", "move_to"]);
+        self.write_many(Need::Nothing, |this| {
+            // Passing the gate clears an expired key out, which an observer has to hear of first.
+            Ok(!this.pass(db, key, |slot| slot.exists()) && this.relocate(key, db, key, events))
+        })
+    }
+
+    fn relocate(
+        &mut self,
+        key: &[u8],
+        to_db: usize,
+        to_key: &[u8],
+        events: [&'static str; 2],
+    ) -> bool {
+        let (db, [left, arrived]) = (self.selected, events.map(Event::generic));
+        let Some(parcel) = self.pass(db, key, |slot| slot.collect(left)) else { return false };
+        self.pass(to_db, to_key, |slot| slot.deliver(parcel, db, key, arrived));
+        true
+    }
+
+    /// Copies the value and the deadline of `source` unless `destination` exists, and returns whether
+    /// it did. A large value is shared until either key is written to, but counts twice.
+    ///
+    /// Fails with [`Error::SameKey`].
+    pub fn copy(
+        &mut self,
+        source: impl AsRef<[u8]>,
+        destination: impl AsRef<[u8]>,
+    ) -> Result<bool> {
+        self.copy_with(source, destination, CopyOptions::new())
+    }
+
+    /// Does what [`copy`](Self::copy) does, as the options say.
+    pub fn copy_with(
+        &mut self,
+        source: impl AsRef<[u8]>,
+        destination: impl AsRef<[u8]>,
+        options: CopyOptions,
+    ) -> Result<bool> {
+        let (source, destination) = (source.as_ref(), destination.as_ref());
+        let db = self.existing(options.db.unwrap_or(self.selected))?;
+        if (db, destination) == (self.selected, source) {
+            return Err(Error::SameKey);
+        }
+        self.write_many(Need::Memory, |this| {
+            let is_free = options.replace || !this.databases[db].exists(destination);
+            let Some(entry) = this.peek(source).filter(|_| is_free) else { return Ok(false) };
+            let (copy, deadline) = (Content::Object(entry.to_object()), entry.deadline());
+            this.pass(db, destination, |slot| {
+                slot.replace(copy, deadline, Event::generic("copy_to"))
+            });
+            Ok(true)
+        })
+    }
+}
+
+impl Slot<'_> {
+    /// Stores a value that comes from outside, and so may be too long, empty or out of date.
+    pub(crate) fn restore(&mut self, value: Object, deadline: Option<i64>) -> Result<()> {
+        let view = value.view();
+        if view.string().is_some() {
+            self.scribe.limits.string_len(view.len() as u64)?;
+        }
+        let is_late = deadline.is_some_and(|deadline| deadline <= self.env.now());
+        if is_late || view.string().is_none() && view.is_empty() {
+            self.remove(Event::DEL);
+        } else {
+            self.replace(Content::Object(value), deadline, Event::RESTORE);
+        }
+        Ok(())
+    }
+}
