@@ -115,6 +115,13 @@ impl<'a> Iter<'a> {
     }
 }
 
+impl Default for Iter<'_> {
+    fn default() -> Self {
+        static EMPTY: Quicklist = Quicklist::new();
+        EMPTY.iter()
+    }
+}
+
 impl<'a> Iterator for Iter<'a> {
     type Item = Element<'a>;
 

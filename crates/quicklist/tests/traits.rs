@@ -11,7 +11,8 @@ use crate::jobs;
 const fn value<T: Send + Sync + Clone + Debug + Default + Eq + Hash>() {}
 const fn iterator<T>()
 where
-    T: Send + Sync + Clone + Debug + DoubleEndedIterator + ExactSizeIterator + FusedIterator,
+    T: Send + Sync + Clone + Debug + Default,
+    T: DoubleEndedIterator + ExactSizeIterator + FusedIterator,
 {
 }
 
