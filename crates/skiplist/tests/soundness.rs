@@ -3,6 +3,7 @@
 use std::cmp::Ordering;
 use std::fmt::Debug;
 use std::mem;
+use std::sync::atomic::{AtomicPtr, Ordering::Relaxed};
 
 use skiplist::SkipList;
 use testkit::alloc::measure;
@@ -162,6 +163,12 @@ fn scores_that_lie_leave_the_shape_sound() {
     assert_eq!(probe::alive(), 0);
 }
 
+/// Forgets a value, but keeps its address where a leak checker will find it.
+fn forget<T>(value: T) {
+    static FORGOTTEN: AtomicPtr<()> = AtomicPtr::new(std::ptr::null_mut());
+    std::hint::black_box(&FORGOTTEN).store(Box::into_raw(Box::new(value)).cast(), Relaxed);
+}
+
 #[test]
 fn a_forgotten_drain_leaks_only_what_it_had_left() {
     let mut list = probes();
@@ -169,7 +176,7 @@ fn a_forgotten_drain_leaks_only_what_it_had_left() {
     expected.drain(100..1050);
     let mut drain = list.drain(100..1050);
     assert!(drain.next().is_some() && drain.next_back().is_some());
-    mem::forget(drain);
+    forget(drain);
     list.check_invariants();
     assert_eq!(values(&list), expected);
     drop(list);
