@@ -138,7 +138,7 @@ impl<K: Key> Workload<K> {
 
     fn miss<M: Map<K>>(&self, c: &mut Criterion) {
         self.read(c, "miss", |map: &M| {
-            assert!(self.misses.iter().all(|key| map.value(key).is_none()))
+            assert!(self.misses.iter().all(|key| map.value(key).is_none()));
         });
     }
 
