@@ -133,11 +133,15 @@ pub enum Unsupported {
     Stream {
         /// The number of entries that it claims.
         len: u64,
+        /// The bytes that it takes in the dump.
+        size: u64,
     },
     /// A value that only its module can interpret.
     Module {
         /// The nine-character name of the module's type.
         name: String,
+        /// The bytes that it takes in the dump.
+        size: u64,
     },
     /// A hash in which some fields expire.
     ExpiringHash {
@@ -152,7 +156,7 @@ impl fmt::Display for Unsupported {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::Stream { .. } => f.write_str("a stream"),
-            Self::Module { name } => write!(f, "a value of the module {name}"),
+            Self::Module { name, .. } => write!(f, "a value of the module {name}"),
             Self::ExpiringHash { .. } => f.write_str("a hash with field expiries"),
         }
     }

@@ -17,8 +17,8 @@ pub(super) fn value(tag: u8, input: &mut Input<'_>) -> Result<Unsupported> {
         tag::MODULE_OPAQUE => {
             Err(Error::new(ErrorKind::OpaqueModule(module_name(input.number()?)), at))
         }
-        tag::MODULE => Ok(Unsupported::Module { name: module(input)? }),
-        _ => Ok(Unsupported::Stream { len: stream(tag, input)? }),
+        tag::MODULE => Ok(Unsupported::Module { name: module(input)?, size: input.offset() - at }),
+        _ => Ok(Unsupported::Stream { len: stream(tag, input)?, size: input.offset() - at }),
     }
 }
 
