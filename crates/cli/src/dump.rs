@@ -1,0 +1,64 @@
+//! The dump that a command is given: a file, or standard input.
+
+use std::fs::File;
+use std::io::{self, IsTerminal, Read};
+use std::path::PathBuf;
+
+use anyhow::{Context, bail};
+use redroot::object::ObjectRef;
+use redroot::rdb::{Content, Unsupported};
+
+use crate::text::Escaped;
+
+#[derive(clap::Args)]
+pub(crate) struct Dump {
+    /// A dump of Redis or Valkey, or - for standard input
+    file: PathBuf,
+}
+
+impl Dump {
+    fn is_stdin(&self) -> bool {
+        self.file.as_os_str() == "-"
+    }
+
+    /// Returns what to call the dump in a message.
+    pub(crate) fn name(&self) -> String {
+        if self.is_stdin() {
+            return "standard input".into();
+        }
+        Escaped(self.file.as_os_str().as_encoded_bytes()).to_string()
+    }
+
+    /// Returns the bytes, and their number if that is known.
+    pub(crate) fn open(&self) -> anyhow::Result<(Box<dyn Read>, Option<u64>)> {
+        if self.is_stdin() {
+            if io::stdin().is_terminal() {
+                bail!("standard input is a terminal; pipe a dump in, or name a file");
+            }
+            return Ok((Box::new(io::stdin().lock()), None));
+        }
+        let file = File::open(&self.file).with_context(|| self.name())?;
+        let len = file.metadata().ok().filter(|it| it.is_file()).map(|it| it.len());
+        Ok((Box::new(file), len))
+    }
+}
+
+/// Returns the type of a value, in the words of Redis's `TYPE`.
+pub(crate) fn type_name(content: &Content<'_>) -> &'static str {
+    match content.view() {
+        Ok(value) => value.kind().name(),
+        Err(Unsupported::Stream { .. }) => "stream",
+        Err(Unsupported::Module { .. }) => "module",
+        Err(Unsupported::ExpiringHash { .. }) => "hash",
+        Err(_) => "unknown",
+    }
+}
+
+/// Returns the value, or as much of it as an object can hold.
+pub(crate) fn value_of<'a>(content: &'a Content<'_>) -> Option<ObjectRef<'a>> {
+    match content.view() {
+        Ok(value) => Some(value),
+        Err(Unsupported::ExpiringHash { hash, .. }) => Some(ObjectRef::Hash(hash)),
+        Err(_) => None,
+    }
+}
