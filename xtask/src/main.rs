@@ -1,2 +1,25 @@
-//! Tasks.
-fn main() {}
+//! The project's maintenance tasks, run as `cargo xtask TASK`. Each task is a module.
+
+mod corpus;
+
+use std::process::ExitCode;
+
+use clap::Parser;
+
+/// The project's maintenance tasks
+#[derive(Parser)]
+#[command(bin_name = "cargo xtask")]
+enum Task {
+    Corpus(corpus::Corpus),
+}
+
+fn main() -> ExitCode {
+    let result = match Task::parse() {
+        Task::Corpus(task) => task.run(),
+    };
+    if let Err(error) = result {
+        eprintln!("error: {error:#}");
+        return ExitCode::FAILURE;
+    }
+    ExitCode::SUCCESS
+}
