@@ -24,6 +24,15 @@ pub enum Error {
     /// The field's value is not an `i64`.
     #[error("ERR hash value is not an integer")]
     FieldNotAnInteger,
+    /// The field's value is not a number.
+    #[error("ERR hash value is not a float")]
+    FieldNotAFloat,
+    /// The amount to add to a field is infinite.
+    #[error("ERR value is NaN or Infinity")]
+    AmountNotFinite,
+    /// The sum would be infinite, or no number.
+    #[error("ERR increment would produce NaN or Infinity")]
+    SumNotFinite,
     /// The result would not fit an `i64`.
     #[error("ERR increment or decrement would overflow")]
     Overflow,
@@ -46,6 +55,38 @@ pub enum Error {
     /// [`proto_max_bulk_len`](redis_object::Limits::proto_max_bulk_len).
     #[error("ERR string exceeds maximum allowed size (proto-max-bulk-len)")]
     TooLong,
+    /// The bit lies past the end of the longest string.
+    #[error("ERR bit offset is not an integer or out of range")]
+    BitOffset,
+    /// A bit field has no bits, or more than an `i64` can answer with.
+    #[error(
+        "ERR Invalid bitfield type. Use something like i16 u8. Note that u64 is not supported but \
+         i64 is."
+    )]
+    BitFieldType,
+    /// [`BitOp::Not`](crate::BitOp::Not) was given more or fewer keys than one.
+    #[error("ERR BITOP NOT must be called with a single source key.")]
+    NotOfOneKey,
+    /// The string lacks the header or the length of a HyperLogLog.
+    #[error("WRONGTYPE Key is not a valid HyperLogLog string value.")]
+    NotAHyperLogLog,
+    /// The runs of a sparse HyperLogLog do not add up to its registers.
+    #[error("INVALIDOBJ Corrupted HLL object detected")]
+    CorruptHyperLogLog,
+    /// The HyperLogLog to be inspected does not exist.
+    #[doc(hidden)]
+    #[error("ERR The specified key does not exist")]
+    NoHyperLogLog,
+    /// The HyperLogLog whose runs were asked for is dense.
+    #[doc(hidden)]
+    #[error("ERR HLL encoding is not sparse")]
+    NotSparse,
+    /// A key that was given to [`lcs`](crate::Keyspace::lcs) holds another type.
+    #[error("ERR The specified keys must contain string values")]
+    NotStrings,
+    /// The strings are too long to find their longest common subsequence.
+    #[error("ERR Insufficient memory, transient memory for LCS exceeds proto-max-bulk-len")]
+    LcsTooLarge,
     /// The random picks that were asked for would take more than 512 MiB.
     #[error("ERR value is out of range")]
     TooManyPicks,

@@ -6,10 +6,14 @@
 )]
 
 pub(crate) mod algebra;
+pub(crate) mod bitmaps;
 pub(crate) mod combine;
 pub(crate) mod expiry;
+pub(crate) mod floats;
 pub(crate) mod hashes;
+pub(crate) mod hyperloglogs;
 pub(crate) mod keys;
+pub(crate) mod lcs;
 pub(crate) mod lists;
 pub(crate) mod ranges;
 pub(crate) mod scan;

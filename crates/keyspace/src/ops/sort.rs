@@ -1,7 +1,8 @@
 //! `SORT`: the items of a collection, ordered and fetched by way of other keys.
 
-use redis_object::{Collection, End, Hash, Kind, List, ObjectRef, Score, Value, parse_score};
+use redis_object::{Collection, End, Hash, Kind, List, ObjectRef, Score, Value};
 
+use crate::float::parse_sort_weight;
 use crate::{Database, Error, Event, Keyspace, Result};
 
 /// The options of [`Database::sort`]. By default it orders all the items as numbers, from the lowest.
@@ -106,7 +107,7 @@ impl<'a, R: FnMut(&[u8]) -> Option<ObjectRef<'a>>> Follower<R> {
         if options.alphabetic {
             return Ok(Weight::Text(text));
         }
-        let number = text.map_or(Some(0.into()), |text| parse_score(&text));
+        let number = text.map_or(Some(0.into()), |text| Score::new(parse_sort_weight(&text)?));
         Ok(Weight::Number(number.ok_or(Error::NotSortable)?, item.clone()))
     }
 }
