@@ -64,7 +64,8 @@ impl Database {
         Some(self.peek(key.as_ref())?.view().encoding())
     }
 
-    /// Returns the seconds since `key` was last used, which wrap after 194 days.
+    /// Returns the seconds since `key` was last used, which wrap after 194 days, or sooner in
+    /// a busy cache under an LRU policy.
     ///
     /// Fails with [`Error::IdleTimeNotTracked`] under an LFU policy.
     pub fn idletime(&self, key: impl AsRef<[u8]>) -> Result<Option<u64>> {
@@ -94,6 +95,14 @@ impl Database {
         let entry = self.peek(key.as_ref())?;
         let indexed = entry.deadline().map_or(0, |_| size_of::<(i64, u64)>());
         Some(entry.heap_bytes() + size_of::<Entry>() + 1 + indexed)
+    }
+
+    /// Does what [`Keyspace::dump`] does, for a database that need not be the selected one.
+    #[doc(hidden)]
+    pub fn dump_with(&self, key: impl AsRef<[u8]>, config: &crate::Config) -> Option<Vec<u8>> {
+        use rdb::Compression;
+        let compression = if config.rdbcompression { Compression::Lzf } else { Compression::None };
+        Some(rdb::to_payload(self.read(key.as_ref())?, compression))
     }
 
     /// Returns the keys that match a [glob](glob_match), in no particular order.
@@ -128,12 +137,12 @@ impl Database {
 impl Keyspace {
     /// Removes `key` and frees its value, and returns whether it existed.
     pub fn del(&mut self, key: impl AsRef<[u8]>) -> Result<bool> {
-        self.write(Need::Nothing, key.as_ref(), |slot| Ok(slot.remove_now(Event::DEL).is_some()))
+        self.write(Need::Nothing, key.as_ref(), |slot| Ok(slot.remove_now(Event::DEL)))
     }
 
     /// Removes each key and frees its value, and returns how many existed.
     pub fn del_many(&mut self, keys: impl IntoIterator<Item: AsRef<[u8]>>) -> Result<usize> {
-        self.remove_each(keys, |slot| slot.remove_now(Event::DEL).is_some())
+        self.remove_each(keys, |slot| slot.remove_now(Event::DEL))
     }
 
     /// Does what [`del`](Self::del) does, but leaves a huge value to be freed later, a little by each
@@ -254,7 +263,7 @@ impl Keyspace {
             let Some(entry) = this.peek(source).filter(|_| is_free) else { return Ok(false) };
             let (copy, deadline) = (Content::Object(entry.to_object()), entry.deadline());
             this.pass(db, destination, |slot| {
-                slot.replace(copy, deadline, Event::generic("copy_to"))
+                slot.replace(copy, deadline, Event::generic("copy_to"));
             });
             Ok(true)
         })

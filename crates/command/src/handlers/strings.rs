@@ -1,0 +1,142 @@
+//! Strings and counters.
+
+use keyspace::{Expiry, Keyspace, SetOptions};
+
+use super::expiry::blaming;
+use super::{Out, send, send_each};
+use crate::args::{Options, Word, integer, size};
+use crate::{Args, Error, Result, View};
+
+/// What `SET` and `GETEX` are told about the deadline.
+#[derive(Default)]
+struct Lifetime<'a> {
+    keyword: Option<Word>,
+    expiry: Option<(fn(i64) -> Expiry, &'a [u8])>,
+}
+
+impl<'a> Lifetime<'a> {
+    /// Takes an option, which is a unit or `other`. One may be repeated, but two exclude each other.
+    fn take(&mut self, word: Word, other: &[u8], options: &mut Options<'a>) -> Result {
+        if self.keyword.replace(word).is_some_and(|earlier| *earlier != *word) {
+            return Err(Error::SYNTAX);
+        }
+        let unit = match &*word {
+            b"ex" => Expiry::Seconds,
+            b"px" => Expiry::Millis,
+            b"exat" => Expiry::UnixSeconds,
+            b"pxat" => Expiry::UnixMillis,
+            word if word == other => return Ok(()),
+            _ => return Err(Error::SYNTAX),
+        };
+        self.expiry = Some((unit, options.value()?));
+        Ok(())
+    }
+
+    fn expiry(&self) -> Result<Option<Expiry>> {
+        self.expiry.map(|(unit, amount)| integer(amount).map(unit)).transpose()
+    }
+}
+
+pub(crate) fn set(db: &mut Keyspace, args: Args, out: Out) -> Result {
+    if let [_, key, value] = args {
+        return send(out, db.set(key, value));
+    }
+    let (mut options, mut lifetime) = (Options(&args[3..]), Lifetime::default());
+    let (mut nx, mut xx, mut get) = (false, false, false);
+    while let Some(word) = options.word() {
+        match &*word {
+            b"nx" => nx = true,
+            b"xx" => xx = true,
+            b"get" => get = true,
+            _ => lifetime.take(word, b"keepttl", &mut options)?,
+        }
+    }
+    let how = match (nx, xx) {
+        (true, _) if xx || get => return Err(Error::SYNTAX),
+        (true, _) => SetOptions::new().if_absent(),
+        (_, true) => SetOptions::new().if_present(),
+        _ => SetOptions::new(),
+    };
+    let how = match lifetime.expiry()? {
+        Some(expiry) => how.expire(expiry),
+        None if lifetime.keyword.is_some() => how.keep_ttl(),
+        None => how,
+    };
+    if get {
+        out.value(db.getset_with(args[1], args[2], how).map_err(blaming("set"))?);
+    } else if db.set_with(args[1], args[2], how).map_err(blaming("set"))? {
+        out.ok();
+    } else {
+        out.null();
+    }
+    Ok(())
+}
+
+pub(crate) fn getex(db: &mut Keyspace, args: Args, out: Out) -> Result {
+    let (mut options, mut lifetime) = (Options(&args[2..]), Lifetime::default());
+    while let Some(word) = options.word() {
+        lifetime.take(word, b"persist", &mut options)?;
+    }
+    if lifetime.keyword.is_none() {
+        return send(out, db.get(args[1]));
+    }
+    match lifetime.expiry().and_then(|expiry| db.getex(args[1], expiry).map_err(blaming("getex"))) {
+        Ok(value) => out.value(value),
+        Err(_) if db.get(args[1])?.is_none() => out.null(),
+        Err(error) => return Err(error),
+    }
+    Ok(())
+}
+
+pub(crate) fn setex(db: &mut Keyspace, args: Args, out: Out) -> Result {
+    db.setex(args[1], integer(args[2])?, args[3]).map_err(blaming("setex")).map(|()| out.ok())
+}
+
+pub(crate) fn psetex(db: &mut Keyspace, args: Args, out: Out) -> Result {
+    db.psetex(args[1], integer(args[2])?, args[3]).map_err(blaming("psetex")).map(|()| out.ok())
+}
+
+pub(crate) fn mget(db: View, args: Args, out: Out) -> Result {
+    send_each(out, &args[1..], db.mget(&args[1..]))
+}
+
+/// Runs `write` on the keys and values of `MSET`, which stay on the stack unless they are many.
+fn with_pairs<T>(args: Args, write: impl FnOnce(&[(&[u8], &[u8])]) -> T) -> Result<T> {
+    let (pairs, []) = args[1..].as_chunks() else {
+        return Err(Error::new("ERR wrong number of arguments for MSET"));
+    };
+    super::gathered(pairs.iter().map(|&[key, value]| Ok((key, value))), write)
+}
+
+pub(crate) fn mset(db: &mut Keyspace, args: Args, out: Out) -> Result {
+    send(out, with_pairs(args, |pairs| db.mset(pairs))?)
+}
+
+pub(crate) fn msetnx(db: &mut Keyspace, args: Args, out: Out) -> Result {
+    send(out, with_pairs(args, |pairs| db.msetnx(pairs))?)
+}
+
+pub(crate) fn setrange(db: &mut Keyspace, args: Args, out: Out) -> Result {
+    match integer(args[2])? {
+        ..0 => Err(Error::new("ERR offset is out of range")),
+        offset => send(out, db.setrange(args[1], size(offset), args[3])),
+    }
+}
+
+plain! {
+    reads {
+        get(key);
+        strlen(key);
+        getrange(key, start: integer, end: integer);
+    }
+    writes {
+        setnx(key, value);
+        getset(key, value);
+        getdel(key);
+        append(key, value);
+        incr(key);
+        decr(key);
+        incrby(key, amount: integer);
+        decrby(key, amount: integer);
+    }
+}
