@@ -2,7 +2,8 @@
 //!
 //! **LRU.** The clock holds a tick. One passes each second, as in Redis, so the clock wraps after
 //! 194 days. But a busy cache can turn over within a second, and then all its keys look alike. So
-//! evictions add ticks too. A short history of when they did turns ticks back into idle seconds.
+//! under an LRU policy, filling memory adds ticks too. A short history of when it did turns ticks
+//! back into idle seconds.
 //!
 //! **LFU.** The clock holds 16 bits of minutes and an 8-bit counter. The counter rises with a chance
 //! that falls as it grows, and drops while the key is idle.
@@ -95,7 +96,7 @@ impl Access<'_> {
         let frequency = self.frequency(clock);
         let factor = u64::from(self.env.tracker.log_factor.load(Relaxed));
         let odds = u64::from(frequency.saturating_sub(NEW_FREQUENCY)) * factor + 1;
-        let rises = u128::from(self.env.random()) * u128::from(odds) >> 64 == 0;
+        let rises = self.env.random().checked_mul(odds).is_some();
         frequency.saturating_add(rises.into())
     }
 

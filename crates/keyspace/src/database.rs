@@ -29,7 +29,6 @@ pub struct Database {
 }
 
 /// What a write to an entry has to keep in step with it.
-#[derive(Default)]
 pub(crate) struct Ledger {
     pub(crate) deadlines: Deadlines,
     pub(crate) entry_bytes: usize,
@@ -67,14 +66,8 @@ pub(crate) fn as_string(value: Option<ObjectRef<'_>>) -> Result<Option<StringRef
 
 impl Database {
     pub(crate) fn new(env: Arc<Env>) -> Self {
-        Self {
-            table: Table::new(),
-            ledger: Ledger::default(),
-            env,
-            counted: 0,
-            hand: 0,
-            vetoed_at: None,
-        }
+        let ledger = Ledger { deadlines: Deadlines::new(env.random()), entry_bytes: 0, pass: None };
+        Self { table: Table::new(), ledger, env, counted: 0, hand: 0, vetoed_at: None }
     }
 
     /// Finds a key's entry, whether or not it has expired.

@@ -3,7 +3,6 @@
 use skiplist::SkipList;
 
 /// Each deadline with the hash of its key, which leads to the entry without a second copy of the key.
-#[derive(Default)]
 pub(crate) struct Deadlines {
     order: SkipList<i64, u64>,
     /// Further copies of pairs in `order`: keys that share a deadline and all 64 bits of a hash.
@@ -11,6 +10,10 @@ pub(crate) struct Deadlines {
 }
 
 impl Deadlines {
+    pub(crate) fn new(seed: u64) -> Self {
+        Self { order: SkipList::with_seed(seed), repeats: Vec::new() }
+    }
+
     #[inline]
     pub(crate) fn len(&self) -> usize {
         self.order.len() + self.repeats.len()
@@ -78,7 +81,7 @@ mod tests {
 
     #[test]
     fn keys_that_share_a_deadline_and_a_hash_are_counted_apart() {
-        let mut deadlines = Deadlines::default();
+        let mut deadlines = Deadlines::new(0);
         deadlines.update(7, None, Some(100));
         deadlines.update(7, None, Some(100));
         assert_eq!((deadlines.len(), deadlines.passed(101)), (2, 2));

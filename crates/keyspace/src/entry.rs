@@ -16,7 +16,7 @@ use std::sync::atomic::AtomicU32;
 use std::sync::atomic::Ordering::Relaxed;
 use std::{mem, slice};
 
-use redis_object::{Object, ObjectRef, StringRef};
+use redis_object::{Disposal, Object, ObjectRef, StringRef};
 
 // The parts of `meta`. Shared references change only the clock.
 const CLOCK: u32 = Object::CLOCK_MAX;
@@ -268,13 +268,25 @@ impl Entry {
         fits
     }
 
-    /// Returns the value, moving a whole object out and leaving a zero in its place.
+    /// Returns the value, moving a whole object out. The entry is then good only for dropping.
     #[inline]
     pub(crate) fn take(&mut self) -> Content<'_> {
-        match self.object_mut().map(|object| mem::replace(object, StringRef::Int(0).into())) {
+        match self.take_object() {
             Some(object) => Content::Object(object),
             None => Content::String(self.view().string().expect("all but objects are strings")),
         }
+    }
+
+    /// Takes the object out of an entry that is done with it, if it has a whole one.
+    #[inline]
+    pub(crate) fn take_object(&mut self) -> Option<Object> {
+        self.object_mut().map(|object| mem::replace(object, StringRef::Int(0).into()))
+    }
+
+    /// Frees the value of an entry that is about to be dropped, unless it is huge.
+    #[inline]
+    pub(crate) fn dispose(&mut self) -> Option<Disposal> {
+        self.take_object()?.dispose()
     }
 
     /// Returns a copy of the value, which shares a large one.

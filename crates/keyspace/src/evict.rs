@@ -13,7 +13,7 @@ use crate::entry::Entry;
 use crate::{Database, Error, Event, Keyspace, Policy, Result};
 
 const POOL: usize = 16;
-/// The LRU ticks that pass while as many keys are evicted as there are.
+/// The LRU ticks that pass while as many bytes are added as the limit allows.
 const TICKS_A_TURNOVER: usize = 64;
 /// The load, in times a table's capacity, at which its chains cost as much as growing it would.
 const VETO_LOAD: usize = 2;
@@ -22,7 +22,7 @@ const VETO_LOAD: usize = 2;
 pub(crate) struct Pool {
     /// The best candidate comes last.
     candidates: Vec<Candidate>,
-    evicted_this_tick: usize,
+    grown_this_tick: usize,
 }
 
 /// A key as it was when it was looked at. It is passed over if it has been used since.
@@ -72,6 +72,18 @@ impl Database {
 }
 
 impl Keyspace {
+    /// Lets the LRU clock run with the bytes that writes add, which is what pushes old keys out.
+    #[inline]
+    pub(crate) fn age_keys(&mut self, grown: usize, limit: usize) {
+        if self.books.config.maxmemory_policy.is_lru() {
+            self.pool.grown_this_tick += grown;
+            if self.pool.grown_this_tick > limit / TICKS_A_TURNOVER {
+                self.pool.grown_this_tick = 0;
+                self.env.access().add_tick();
+            }
+        }
+    }
+
     /// Evicts until memory is within `limit`. Values that are waiting to be freed do not count.
     #[inline]
     pub(crate) fn make_room(&mut self, limit: usize) -> Result<()> {
@@ -126,14 +138,8 @@ impl Keyspace {
     }
 
     fn stalest(&mut self, policy: Policy) -> Option<(usize, &Entry)> {
-        let keys = self.evictable_in_all(policy);
-        if keys == 0 {
+        if self.evictable_in_all(policy) == 0 {
             return None;
-        }
-        self.pool.evicted_this_tick += 1;
-        if policy.is_lru() && self.pool.evicted_this_tick > keys / TICKS_A_TURNOVER {
-            self.pool.evicted_this_tick = 0;
-            self.env.access().add_tick();
         }
         loop {
             self.fill_pool(policy);

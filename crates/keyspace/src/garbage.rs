@@ -1,13 +1,22 @@
-//! Huge dead values, waiting to be freed a little at a time.
+//! Huge dead values and flushed databases, waiting to be freed a little at a time.
 
 use std::collections::VecDeque;
 
+use dict::Table;
 use redis_object::Disposal;
+
+use crate::entry::Entry;
 
 #[derive(Default)]
 pub(crate) struct Garbage {
-    queue: VecDeque<Disposal>,
+    queue: VecDeque<Dead>,
     bytes: usize,
+}
+
+enum Dead {
+    Value(Disposal),
+    /// Entries, and the bytes that are left of them. Any may hold a huge value of its own.
+    Keys(dict::table::IntoIter<Entry>, usize),
 }
 
 impl Garbage {
@@ -24,7 +33,16 @@ impl Garbage {
     pub(crate) fn add(&mut self, disposal: Option<Disposal>) {
         if let Some(disposal) = disposal {
             self.bytes += disposal.heap_bytes();
-            self.queue.push_back(disposal);
+            self.queue.push_back(Dead::Value(disposal));
+        }
+    }
+
+    /// Takes over a table whose entries hold `entry_bytes`.
+    pub(crate) fn add_keys(&mut self, table: Table<Entry>, entry_bytes: usize) {
+        if !table.is_empty() {
+            let bytes = entry_bytes + table.heap_bytes();
+            self.bytes += bytes;
+            self.queue.push_back(Dead::Keys(table.into_iter(), bytes));
         }
     }
 
@@ -34,21 +52,38 @@ impl Garbage {
         while freed < budget
             && let Some(oldest) = self.queue.front_mut()
         {
-            self.bytes -= oldest.heap_bytes();
-            freed += oldest.advance(budget - freed);
-            if freed < budget {
+            let before = oldest.bytes();
+            let (pieces, huge) = oldest.advance(budget - freed);
+            self.bytes -= before - if pieces == 0 { 0 } else { oldest.bytes() };
+            if pieces == 0 {
                 self.queue.pop_front();
-            } else {
-                self.bytes += oldest.heap_bytes();
             }
+            self.add(huge);
+            freed += pieces;
         }
         if self.queue.is_empty() {
             self.queue.shrink_to_fit();
         }
         freed
     }
+}
 
-    pub(crate) fn take(&mut self) -> Vec<Disposal> {
-        std::mem::take(self).queue.into()
+impl Dead {
+    fn bytes(&self) -> usize {
+        match self {
+            Self::Value(disposal) => disposal.heap_bytes(),
+            Self::Keys(_, bytes) => *bytes,
+        }
+    }
+
+    /// Returns how many pieces it freed, which is zero at the end, and any huge value that it met.
+    fn advance(&mut self, budget: usize) -> (usize, Option<Disposal>) {
+        match self {
+            Self::Value(disposal) => (disposal.advance(budget), None),
+            Self::Keys(entries, bytes) => entries.next().map_or((0, None), |mut entry| {
+                *bytes -= entry.heap_bytes();
+                (1, entry.dispose())
+            }),
+        }
     }
 }

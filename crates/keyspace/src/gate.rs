@@ -21,11 +21,14 @@ pub(crate) enum Need {
 impl Keyspace {
     #[inline]
     fn admit(&mut self, need: Need) -> Result<()> {
-        self.do_share();
-        match self.books.config.maxmemory {
-            Some(limit) if need == Need::Memory => self.make_room(limit),
-            _ => Ok(()),
-        }
+        let grown = self.books.used.saturating_sub(self.books.used_before);
+        self.do_share(grown);
+        let admitted = self.books.config.maxmemory.map_or(Ok(()), |limit| {
+            self.age_keys(grown, limit);
+            if need == Need::Memory { self.make_room(limit) } else { Ok(()) }
+        });
+        self.books.used_before = self.books.used;
+        admitted
     }
 
     /// Runs an admitted write on one key of any database.

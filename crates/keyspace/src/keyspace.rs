@@ -46,7 +46,7 @@ pub(crate) struct Books {
     pub(crate) stats: Stats,
     /// The sum of the databases' `counted`.
     pub(crate) used: usize,
-    /// What `used` was when a write last did its share of the background work.
+    /// What `used` was when the last write was admitted.
     pub(crate) used_before: usize,
 }
 
@@ -285,24 +285,22 @@ impl Keyspace {
     }
 
     fn flush_later(&mut self, db: usize) {
-        self.flush(db).into_iter().for_each(|disposal| self.books.garbage.add(disposal));
+        let Database { table, ledger, .. } = self.flush(db);
+        let deadline_bytes = ledger.deadlines.heap_bytes();
+        self.books.garbage.add_keys(table, ledger.entry_bytes);
+        self.books.garbage.add(Disposal::new(ledger.deadlines.into_pieces(), deadline_bytes));
     }
 
-    /// Empties a database, and returns what is left to free of its entries and its deadlines.
-    pub(crate) fn flush(&mut self, db: usize) -> [Option<Disposal>; 2] {
+    /// Empties a database, and returns what is left to free.
+    pub(crate) fn flush(&mut self, db: usize) -> Database {
         let database = &mut self.databases[db];
         if let Some(observer) = &mut self.books.observer {
             observer.flushing(db, database);
         }
-        let old = mem::replace(database, Database::new(Arc::clone(&database.env)));
+        let mut old = mem::replace(database, Database::new(Arc::clone(&database.env)));
         self.books.used -= old.counted;
-        let entry_bytes = old.ledger.entry_bytes + old.table.heap_bytes();
-        let deadline_bytes = old.ledger.deadlines.heap_bytes();
-        let entries = self.books.snapshot.rescue(old.ledger.pass, old.table);
-        [
-            Disposal::new(entries.into_iter(), entry_bytes),
-            Disposal::new(old.ledger.deadlines.into_pieces(), deadline_bytes),
-        ]
+        self.books.snapshot.rescue(old.ledger.pass, &mut old.table);
+        old
     }
 
     /// Panics, naming the cause, if the keyspace or a structure under it is inconsistent.

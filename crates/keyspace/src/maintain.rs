@@ -1,6 +1,6 @@
 //! Background work: freeing expired keys and huge values, and finishing resizes.
 
-use redis_object::{Disposal, Value};
+use redis_object::Value;
 
 use crate::Keyspace;
 
@@ -56,16 +56,14 @@ impl Keyspace {
         unfinished || !self.books.garbage.is_empty()
     }
 
-    /// Hands over the huge values that are waiting to be freed, to be dropped on another thread.
-    pub fn take_garbage(&mut self) -> Vec<Disposal> {
-        self.books.garbage.take()
+    /// Hands over whatever is waiting to be freed. Dropping the result frees it, on any thread.
+    pub fn take_garbage(&mut self) -> Option<impl Send + use<>> {
+        (!self.books.garbage.is_empty()).then(|| std::mem::take(&mut self.books.garbage))
     }
 
-    /// Does one write's share of the work.
+    /// Does one write's share of the work, after the last one has `grown` the keyspace by so much.
     #[inline]
-    pub(crate) fn do_share(&mut self) {
-        let grown = self.books.used.saturating_sub(self.books.used_before);
-        self.books.used_before = self.books.used;
+    pub(crate) fn do_share(&mut self, grown: usize) {
         if !self.books.garbage.is_empty() {
             self.books.garbage.advance(GARBAGE_SHARE + grown / PIECE_BYTES);
         }

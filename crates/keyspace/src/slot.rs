@@ -199,18 +199,19 @@ impl<'a> Slot<'a> {
 
     /// Removes the key, and returns whether there was one. A huge value is left to be freed later.
     pub(crate) fn remove(&mut self, event: Event) -> bool {
-        let object = self.remove_now(event);
-        let existed = object.is_some();
-        self.garbage.add(object.flatten().and_then(Object::dispose));
-        existed
+        let disposal = self.parts().and_then(|(entry, _)| entry.dispose());
+        self.garbage.add(disposal);
+        self.remove_now(event)
     }
 
-    /// Removes the key if there is one, and returns its object if that lies outside the entry.
-    pub(crate) fn remove_now(&mut self, event: Event) -> Option<Option<Object>> {
-        let object = outside(self.parts()?.0);
-        self.vacate();
-        self.scribe.record(event, Effect::Removed);
-        Some(object)
+    /// Removes the key, and returns whether there was one. Dropping the slot frees its value.
+    pub(crate) fn remove_now(&mut self, event: Event) -> bool {
+        let existed = self.live;
+        if existed {
+            self.vacate();
+            self.scribe.record(event, Effect::Removed);
+        }
+        existed
     }
 
     /// Removes the key, for [`deliver`](Self::deliver) to put elsewhere. The object has its clock.
@@ -242,8 +243,7 @@ impl<'a> Slot<'a> {
         self.place = Some(Occupied(match self.place.take().expect("the slot has its place") {
             Vacant(place) => place.insert(entry),
             Occupied(mut found) => {
-                let mut old = mem::replace(found.get_mut(), entry);
-                self.garbage.add(outside(&mut old).and_then(Object::dispose));
+                self.garbage.add(mem::replace(found.get_mut(), entry).dispose());
                 found
             }
         }));
@@ -255,12 +255,6 @@ impl<'a> Slot<'a> {
         self.ledger.deadlines.update(self.hash, self.deadline(), None);
         self.live = false;
     }
-}
-
-/// Takes the object out of an entry that is about to be dropped, if it has a whole one.
-#[inline]
-fn outside(entry: &mut Entry) -> Option<Object> {
-    if let Content::Object(object) = entry.take() { Some(object) } else { None }
 }
 
 impl Drop for Slot<'_> {

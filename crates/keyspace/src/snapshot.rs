@@ -96,11 +96,11 @@ impl Snapshot {
         self.running.as_mut().expect("only a snapshot leaves keys unsaved").ready.add(db, entry);
     }
 
-    /// Takes over the table of a flushed database if it is still needed, and else hands it back.
-    pub(crate) fn rescue(&mut self, pass: Option<Pass>, table: Table<Entry>) -> Table<Entry> {
-        let Some((pass, running)) = pass.zip(self.running.as_mut()) else { return table };
-        running.rescued.push((pass.db, table.into_iter()));
-        Table::new()
+    /// Takes over the table of a flushed database, if it may hold keys that are still to be saved.
+    pub(crate) fn rescue(&mut self, pass: Option<Pass>, table: &mut Table<Entry>) {
+        if let Some((pass, running)) = pass.zip(self.running.as_mut()) {
+            running.rescued.push((pass.db, mem::take(table).into_iter()));
+        }
     }
 }
 
@@ -162,7 +162,7 @@ impl Keyspace {
         {
             match entries.next() {
                 Some(entry) if entry.mark() != snapshot.mark => running.ready.add(*db, &entry),
-                Some(_) => {}
+                Some(mut saved) => self.books.garbage.add(saved.dispose()),
                 None => _ = running.rescued.pop(),
             }
             left -= 1;

@@ -37,11 +37,7 @@ struct Field(Sds);
 impl Field {
     #[inline]
     fn new(field: &[u8], value: &[u8]) -> Self {
-        let prefix = Prefix::new(field.len());
-        let parts = [prefix.as_bytes(), field, value];
-        let mut whole = Sds::with_capacity(parts.iter().map(|part| part.len()).sum());
-        parts.into_iter().for_each(|part| whole.extend_from_slice(part));
-        Self(whole)
+        Self(Sds::concat(&[Prefix::new(field.len()).as_bytes(), field, value]))
     }
 
     #[inline]

@@ -40,6 +40,11 @@ impl<T: Keyed> Index<T> {
         }
     }
 
+    /// Returns a seed that is as hard to guess as the table's key.
+    pub(crate) fn secret(&self) -> u64 {
+        self.state.hash_one(0_u8)
+    }
+
     #[inline]
     pub(crate) fn table(&self) -> &Table<T> {
         &self.table

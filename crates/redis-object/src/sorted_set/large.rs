@@ -31,7 +31,9 @@ impl Ranked {
             index.insert_unique(indexed);
             (score, ordered)
         }));
-        Self { order: order.expect("the members come in order"), index }
+        let mut order = order.expect("the members come in order");
+        order.reseed(index.secret());
+        Self { index, order }
     }
 
     #[inline]
