@@ -11,6 +11,9 @@ use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser, Subcommand};
 
+#[global_allocator]
+static ALLOCATOR: allocator::Slabs = allocator::Slabs::new();
+
 /// Redis's data structures and dumps, without a server
 #[derive(Parser)]
 #[command(name = "redroot", version)]

@@ -1,0 +1,114 @@
+#![doc = include_str!("../README.md")]
+#![allow(unsafe_code)]
+
+mod lock;
+mod page;
+mod shelf;
+
+use std::alloc::{GlobalAlloc, Layout, System};
+use std::fmt;
+use std::ptr::{self, NonNull};
+
+use crate::lock::Lock;
+use crate::shelf::{Shelf, Spares};
+
+/// Block sizes are multiples of this, and so are their addresses.
+const STEP: usize = 8;
+/// Above this size, what the system's allocator adds is a few percent.
+const LARGEST: usize = 512;
+
+/// A global allocator that rounds small blocks to 8 bytes and gives them no header.
+///
+/// Anything larger than 512 bytes, or aligned to more than 8, goes to [`System`].
+pub struct Slabs {
+    shelves: [Lock<Shelf>; LARGEST / STEP],
+    spares: Lock<Spares>,
+}
+
+/// Returns the number of the shelf that serves `layout`, if any does.
+#[inline]
+fn class(layout: Layout) -> Option<usize> {
+    (layout.size() <= LARGEST && layout.align() <= STEP)
+        .then(|| layout.size().saturating_sub(1) / STEP)
+}
+
+impl Slabs {
+    /// Makes an allocator that holds no memory yet.
+    ///
+    /// It is meant for a `static`. One that is dropped keeps the pages that it holds.
+    pub const fn new() -> Self {
+        Self { shelves: [const { Lock::new(Shelf::new()) }; _], spares: Lock::new(Spares::new()) }
+    }
+}
+
+// SAFETY: a block belongs to one page, which belongs to one shelf, whose lock guards it. A layout
+// leads to the same place when it is freed as when it was allocated. Nothing here unwinds.
+unsafe impl GlobalAlloc for Slabs {
+    #[inline]
+    unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
+        // SAFETY: the caller's promise is passed on.
+        let Some(class) = class(layout) else { return unsafe { System.alloc(layout) } };
+        let new_page = || self.spares.with(Spares::take);
+        let block = self.shelves[class].with(|shelf| shelf.take((class + 1) * STEP, new_page));
+        block.map_or(ptr::null_mut(), NonNull::as_ptr)
+    }
+
+    #[inline]
+    unsafe fn dealloc(&self, block: *mut u8, layout: Layout) {
+        // SAFETY: the block came from where its layout leads, so it is not null, and it is done with.
+        unsafe {
+            let Some(class) = class(layout) else { return System.dealloc(block, layout) };
+            let block = NonNull::new_unchecked(block);
+            if let Some(empty) = self.shelves[class].with(|shelf| shelf.give_back(block)) {
+                self.spares.with(|spares| spares.give_back(empty));
+            }
+        }
+    }
+
+    #[inline]
+    unsafe fn alloc_zeroed(&self, layout: Layout) -> *mut u8 {
+        // SAFETY: the caller's promise is passed on, and a block has room for its layout.
+        unsafe {
+            if class(layout).is_none() {
+                return System.alloc_zeroed(layout);
+            }
+            let block = self.alloc(layout);
+            if !block.is_null() {
+                block.write_bytes(0, layout.size());
+            }
+            block
+        }
+    }
+
+    #[inline]
+    unsafe fn realloc(&self, block: *mut u8, old: Layout, size: usize) -> *mut u8 {
+        // SAFETY: the caller vouches for the block and the new size. Both blocks hold what is copied.
+        unsafe {
+            let new = Layout::from_size_align_unchecked(size, old.align());
+            match (class(old), class(new)) {
+                (None, None) => System.realloc(block, old, size),
+                (from, to) if from == to => block,
+                _ => {
+                    let moved = self.alloc(new);
+                    if !moved.is_null() {
+                        moved.copy_from_nonoverlapping(block, size.min(old.size()));
+                        self.dealloc(block, old);
+                    }
+                    moved
+                }
+            }
+        }
+    }
+}
+
+impl Default for Slabs {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+impl fmt::Debug for Slabs {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Slabs").finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,104 @@
+//! A page: a header, and then blocks of one size.
+//!
+//! A page is aligned to its size, so a block's address leads to its header. Blocks are cut off as
+//! they are first needed, which leaves the rest of a new page untouched and so not resident.
+
+use std::alloc::{GlobalAlloc, Layout, System};
+use std::ptr::NonNull;
+
+use crate::STEP;
+
+const ALIGN: usize = 64 << 10;
+/// The system's allocator puts a header before each page. With room for it, pages lie end to end.
+const SIZE: usize = ALIGN - 16;
+const LAYOUT: Layout = match Layout::from_size_align(SIZE, ALIGN) {
+    Ok(layout) => layout,
+    Err(_) => unreachable!(),
+};
+
+pub(crate) type Link = Option<NonNull<Page>>;
+
+pub(crate) struct Page {
+    pub(crate) previous: Link,
+    pub(crate) next: Link,
+    /// The block that was freed last. Each free block holds the address of the one before.
+    freed: Option<NonNull<u8>>,
+    /// The offset of what has not been cut into blocks yet.
+    uncut: usize,
+    block_size: usize,
+    in_use: usize,
+}
+
+impl Page {
+    /// Gets the memory for a page from the system.
+    pub(crate) fn allocate() -> Link {
+        // SAFETY: the layout is not empty.
+        let page = NonNull::new(unsafe { System.alloc(LAYOUT) })?.cast::<Self>();
+        // A block's pointer may have been narrowed to the block by the time that it comes back.
+        page.expose_provenance();
+        // SAFETY: the memory is ours, and aligned.
+        unsafe { page.write(Self::empty(STEP)) };
+        Some(page)
+    }
+
+    /// # Safety
+    ///
+    /// The page must come from `allocate`, with none of its blocks in use, and not be used again.
+    pub(crate) unsafe fn free(page: NonNull<Self>) {
+        // SAFETY: as the caller vouches.
+        unsafe { System.dealloc(page.as_ptr().cast(), LAYOUT) };
+    }
+
+    pub(crate) fn empty(block_size: usize) -> Self {
+        let uncut = size_of::<Self>().next_multiple_of(STEP);
+        Self { previous: None, next: None, freed: None, uncut, block_size, in_use: 0 }
+    }
+
+    /// Returns the page that a block lies in.
+    #[inline]
+    pub(crate) fn around(block: NonNull<u8>) -> *mut Self {
+        std::ptr::with_exposed_provenance_mut(block.addr().get() & !(ALIGN - 1))
+    }
+
+    #[inline]
+    pub(crate) fn is_full(&self) -> bool {
+        self.freed.is_none() && self.uncut + self.block_size > SIZE
+    }
+
+    #[inline]
+    pub(crate) fn is_empty(&self) -> bool {
+        self.in_use == 0
+    }
+
+    /// # Safety
+    ///
+    /// The page must not be full, and nobody else may be using its header.
+    #[inline]
+    pub(crate) unsafe fn take(page: NonNull<Self>) -> NonNull<u8> {
+        // SAFETY: a free block holds the next one's address. With none, there is room to cut one.
+        unsafe {
+            let header = &mut *page.as_ptr();
+            header.in_use += 1;
+            if let Some(block) = header.freed {
+                header.freed = block.cast().read();
+                return block;
+            }
+            header.uncut += header.block_size;
+            page.cast::<u8>().add(header.uncut - header.block_size)
+        }
+    }
+
+    /// # Safety
+    ///
+    /// The block must be one of the page's that was in use, and nobody else may be using the header.
+    #[inline]
+    pub(crate) unsafe fn give_back(page: NonNull<Self>, block: NonNull<u8>) {
+        let block = page.cast::<u8>().with_addr(block.addr());
+        // SAFETY: the block is ours again, and is large and aligned enough for an address.
+        unsafe {
+            let header = &mut *page.as_ptr();
+            block.cast().write(header.freed.replace(block));
+            header.in_use -= 1;
+        }
+    }
+}

@@ -1,0 +1,131 @@
+//! Blocks from an allocator of the test's own.
+
+#![allow(unsafe_code)]
+
+use std::alloc::{GlobalAlloc, Layout};
+use std::collections::BTreeSet;
+
+use allocator::Slabs;
+use proptest::collection::vec;
+use proptest::prelude::*;
+
+/// A block that is filled with one byte, and checks that it still is when it is freed.
+struct Block<'a> {
+    from: &'a Slabs,
+    start: *mut u8,
+    layout: Layout,
+    fill: u8,
+}
+
+// SAFETY: a block owns its bytes.
+unsafe impl Send for Block<'_> {}
+
+impl<'a> Block<'a> {
+    fn new(from: &'a Slabs, size: usize, align: usize, fill: u8) -> Self {
+        let layout = Layout::from_size_align(size, align).unwrap();
+        // SAFETY: no test asks for an empty block.
+        let mut block = Self { from, start: unsafe { from.alloc_zeroed(layout) }, layout, fill: 0 };
+        block.refill(size, fill);
+        block
+    }
+
+    fn refill(&mut self, kept: usize, fill: u8) {
+        assert!(!self.start.is_null() && self.start.addr().is_multiple_of(self.layout.align()));
+        // SAFETY: the block is this long, and its first `kept` bytes are initialised.
+        unsafe {
+            assert!(std::slice::from_raw_parts(self.start, kept).iter().all(|&it| it == self.fill));
+            self.start.write_bytes(fill, self.layout.size());
+        }
+        self.fill = fill;
+    }
+
+    fn resize(&mut self, size: usize) {
+        let old = self.layout;
+        // SAFETY: the block came from there with this layout, and the size is not zero.
+        self.start = unsafe { self.from.realloc(self.start, old, size) };
+        self.layout = Layout::from_size_align(size, old.align()).unwrap();
+        self.refill(size.min(old.size()), self.fill);
+    }
+
+    fn page(&self) -> usize {
+        self.start.addr() >> 16
+    }
+}
+
+impl Drop for Block<'_> {
+    fn drop(&mut self) {
+        self.refill(self.layout.size(), 0xDD);
+        // SAFETY: the block came from there with this layout.
+        unsafe { self.from.dealloc(self.start, self.layout) };
+    }
+}
+
+fn many(slabs: &Slabs, count: usize, size: usize) -> Vec<Block<'_>> {
+    (0..count).map(|n| Block::new(slabs, size, 8, n as u8)).collect()
+}
+
+fn pages(blocks: &[Block<'_>]) -> BTreeSet<usize> {
+    blocks.iter().map(Block::page).collect()
+}
+
+#[test]
+fn a_38_byte_block_takes_40() {
+    static SLABS: Slabs = Slabs::new();
+    assert_eq!(pages(&many(&SLABS, 16_360, 38)).len(), 10);
+}
+
+#[test]
+fn freed_blocks_are_used_before_a_new_page() {
+    static SLABS: Slabs = Slabs::new();
+    let mut blocks = many(&SLABS, 10_000, 38);
+    let before = pages(&blocks);
+    blocks.retain(|block| block.fill % 2 == 0);
+    assert!(pages(&many(&SLABS, 5000, 33)).is_subset(&before));
+}
+
+#[test]
+fn emptied_pages_serve_another_size() {
+    static SLABS: Slabs = Slabs::new();
+    let before = pages(&many(&SLABS, 16_000, 38));
+    assert!(pages(&many(&SLABS, 2000, 200)).is_subset(&before));
+}
+
+#[test]
+fn threads_free_each_others_blocks() {
+    static SLABS: Slabs = Slabs::new();
+    let shared = std::sync::Mutex::new(Vec::new());
+    let rounds = if cfg!(miri) { 2 } else { 50 };
+    std::thread::scope(|scope| {
+        for _ in 0..4 {
+            scope.spawn(|| {
+                for _ in 0..rounds {
+                    let mine = many(&SLABS, 1000, 200);
+                    let theirs = std::mem::replace(&mut *shared.lock().unwrap(), mine);
+                    drop(theirs);
+                }
+            });
+        }
+    });
+    assert_eq!(shared.into_inner().unwrap().len(), 1000);
+}
+
+proptest! {
+    #![proptest_config(testkit::seeded(40))]
+
+    #[test]
+    fn blocks_never_overlap_and_keep_their_bytes(
+        steps in vec((0..4, prop_oneof![1..20_usize, 490..530_usize], 0..6_u8, any::<usize>()), 0..60),
+    ) {
+        static SLABS: Slabs = Slabs::new();
+        let mut blocks = Vec::new();
+        for (op, size, align, pick) in steps {
+            match op {
+                0 | 1 => blocks.extend((0..pick % 900).map(|n| Block::new(&SLABS, size, 1_usize << align, n as u8))),
+                2 => blocks.iter_mut().step_by(pick % 5 + 1).for_each(|block| block.resize(size)),
+                _ => blocks.retain(|block| usize::from(block.fill) % 8 < pick % 8),
+            }
+        }
+        blocks.sort_by_key(|block| block.start);
+        assert!(blocks.windows(2).all(|it| it[0].start.addr() + it[0].layout.size() <= it[1].start.addr()));
+    }
+}
