@@ -1,6 +1,8 @@
 //! The project's maintenance tasks, run as `cargo xtask TASK`. Each task is a module.
 
+mod cargo;
 mod corpus;
+mod package;
 
 use std::process::ExitCode;
 
@@ -11,11 +13,13 @@ use clap::Parser;
 #[command(bin_name = "cargo xtask")]
 enum Task {
     Corpus(corpus::Corpus),
+    Package(package::Package),
 }
 
 fn main() -> ExitCode {
     let result = match Task::parse() {
         Task::Corpus(task) => task.run(),
+        Task::Package(task) => task.run(),
     };
     if let Err(error) = result {
         eprintln!("error: {error:#}");
