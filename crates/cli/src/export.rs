@@ -25,6 +25,7 @@ use crate::json::{self, Bytes};
 /// status is 1.
 #[derive(clap::Args)]
 #[command(verbatim_doc_comment)]
+#[expect(clippy::doc_markdown, reason = "this is the help text, where backticks would show")]
 pub(crate) struct Export {
     #[command(flatten)]
     dump: Dump,
