@@ -1,10 +1,8 @@
 //! Reading arguments as Redis does, with its errors. Other tables of commands share these.
 
-#![expect(clippy::missing_errors_doc, reason = "each fails on what it cannot read")]
-
 use std::ops::Deref;
 
-use keyspace::{End, Extreme, Value};
+use keyspace::{End, Extreme, LongDouble, Value};
 
 use crate::{Args, Error, Result};
 
@@ -119,7 +117,12 @@ pub fn size(number: i64) -> usize {
 /// Reads a score, an increment or a weight.
 #[inline]
 pub fn float(arg: &[u8]) -> Result<f64> {
-    Ok(redis_object::parse_score(arg).ok_or(keyspace::Error::NotAFloat)?.get())
+    Ok(keyspace::parse_float(arg).ok_or(keyspace::Error::NotAFloat)?)
+}
+
+/// Reads the amount of `INCRBYFLOAT`, or a timeout.
+pub fn long_double(arg: &[u8]) -> Result<LongDouble> {
+    Ok(LongDouble::parse(arg).ok_or(keyspace::Error::NotAFloat)?)
 }
 
 /// Reads `LEFT` or `RIGHT`.

@@ -97,7 +97,7 @@ impl<'a, B: Buffer> Encoder<'a, B> {
         match number {
             0..10 => self.buffer.put(&[kind, digit(number), b'\r', b'\n']),
             10..100 => {
-                self.buffer.put(&[kind, digit(number / 10), digit(number % 10), b'\r', b'\n'])
+                self.buffer.put(&[kind, digit(number / 10), digit(number % 10), b'\r', b'\n']);
             }
             _ => self.line(kind, itoa::Buffer::new().format(number).as_bytes()),
         }

@@ -37,6 +37,14 @@ impl Keys {
         _ => Vec::new(),
     });
 
+    pub(crate) const STRALGO: Self = Self::NONE.and_found(|args| {
+        let is_source = |at: &usize| matches!(&*Word::new(args[*at]), b"keys" | b"strings");
+        let source = (2..args.len().saturating_sub(2)).find(is_source);
+        source
+            .filter(|&at| *Word::new(args[at]) == *b"keys")
+            .map_or(vec![], |at| vec![at + 1, at + 2])
+    });
+
     /// Every `step`-th position from `first` to `last` is a key, where -1 is the last of all.
     pub const fn range(first: usize, last: isize, step: usize) -> Self {
         Self { first, last, step, movable: None }

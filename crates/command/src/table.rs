@@ -2,7 +2,8 @@
 
 use crate::Handler::{Read, Write};
 use crate::handlers::{
-    combine, databases, expiry, hashes, keys, lists, ranges, scan, sets, sorted_sets, strings,
+    bitmaps, combine, databases, expiry, hashes, hyperloglogs, keys, lcs, lists, ranges, scan,
+    sets, sorted_sets, strings,
 };
 use crate::{Keys, Table, commands};
 
@@ -60,6 +61,42 @@ pub static COMMANDS: Table = commands! {
             "key integer" "Adds to an integer.";
         "decrby" 3 [WRITE DENYOOM FAST] FIRST, Write(strings::decrby),
             "key integer" "Takes from an integer.";
+        "incrbyfloat" 3 [WRITE DENYOOM FAST] FIRST, Write(strings::incrbyfloat),
+            "key float" "Adds to a number that may have a fraction.";
+        "lcs" -3 [READONLY] TWO, Read(lcs::lcs),
+            "key key [LEN] [IDX] [MINMATCHLEN count] [WITHMATCHLEN]" "Finds the longest common subsequence of two strings.";
+        "stralgo" -2 [READONLY] Keys::STRALGO, Read(lcs::stralgo),
+            "LCS <KEYS key key | STRINGS value value> [LEN] [IDX] [MINMATCHLEN count] [WITHMATCHLEN]"
+            "Does what LCS does, for keys or for given strings.";
+    }
+    Bitmap {
+        "getbit" 3 [READONLY FAST] FIRST, Read(bitmaps::getbit),
+            "key offset" "Returns one bit.";
+        "setbit" 4 [WRITE DENYOOM] FIRST, Write(bitmaps::setbit),
+            "key offset bit" "Sets or clears one bit, and returns what it was.";
+        "bitcount" -2 [READONLY] FIRST, Read(bitmaps::bitcount),
+            "key [start stop [BYTE | BIT]]" "Counts the set bits.";
+        "bitpos" -3 [READONLY] FIRST, Read(bitmaps::bitpos),
+            "key bit [start [stop [BYTE | BIT]]]" "Finds the first bit that is set, or clear.";
+        "bitop" -4 [WRITE DENYOOM] Keys::range(2, -1, 1), Write(bitmaps::bitop),
+            "<AND | OR | XOR | NOT> destination key [key ...]" "Stores what a bitwise operation makes of strings.";
+        "bitfield" -2 [WRITE DENYOOM] FIRST, Write(bitmaps::bitfield),
+            "key [<GET width place | SET width place integer | INCRBY width place integer | OVERFLOW <WRAP | SAT | FAIL>> ...]"
+            "Reads and changes integers of any width, such as u8 or i64, at a bit or at a #index.";
+        "bitfield_ro" -2 [READONLY FAST] FIRST, Read(bitmaps::bitfield_ro),
+            "key [GET width place ...]" "Does what BITFIELD does, but only reads.";
+    }
+    HyperLogLog {
+        "pfadd" -2 [WRITE DENYOOM FAST] FIRST, Write(hyperloglogs::pfadd_many),
+            "key [element ...]" "Counts elements in a HyperLogLog.";
+        "pfcount" -2 [READONLY MAY_REPLICATE] ALL, Write(hyperloglogs::pfcount),
+            "key [key ...]" "Estimates how many distinct elements the HyperLogLogs have seen between them.";
+        "pfmerge" -2 [WRITE DENYOOM] ALL, Write(hyperloglogs::pfmerge),
+            "destination [key ...]" "Makes one HyperLogLog count all that the others have seen, too.";
+        "pfdebug" -3 [WRITE DENYOOM ADMIN] SECOND, Write(hyperloglogs::pfdebug),
+            "<ENCODING | DECODE | TODENSE | GETREG> key" "Shows the inside of a HyperLogLog, or makes it dense.";
+        "pfselftest" 1 [ADMIN] NONE, Write(hyperloglogs::pfselftest),
+            "" "Tests the packing of the registers, and the estimates.";
     }
     List {
         "lpush" -3 [WRITE DENYOOM FAST] FIRST, Write(lists::lpush_many),
@@ -122,6 +159,8 @@ pub static COMMANDS: Table = commands! {
             "key field" "Returns the length of a field's value.";
         "hincrby" 4 [WRITE DENYOOM FAST] FIRST, Write(hashes::hincrby),
             "key field integer" "Adds to the integer in a field.";
+        "hincrbyfloat" 4 [WRITE DENYOOM FAST] FIRST, Write(hashes::hincrbyfloat),
+            "key field float" "Adds to the number in a field, which may have a fraction.";
         "hdel" -3 [WRITE FAST] FIRST, Write(hashes::hdel_many),
             "key field [field ...]" "Removes fields.";
         "hrandfield" -2 [READONLY RANDOM] FIRST, Read(hashes::hrandfield),

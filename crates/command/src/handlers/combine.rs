@@ -41,7 +41,7 @@ impl Request {
             while let Some(word) = options.word() {
                 match &*word {
                     b"weights" if weighs => {
-                        request.weights = Some(weights(options.values(count)?)?)
+                        request.weights = Some(weights(options.values(count)?)?);
                     }
                     b"aggregate" if weighs => request.aggregate = aggregate(options.value()?)?,
                     b"withscores" if !stores => request.with_scores = true,

@@ -7,6 +7,9 @@ use crate::args::{Word, integer};
 use crate::error::echo;
 use crate::{Args, Error, Result};
 
+/// What makes an expiry of a number.
+pub(super) type Unit = fn(i64) -> Expiry;
+
 /// Returns a conversion of errors that names `command` if the fault is in the expiry.
 pub(super) fn blaming(command: &str) -> impl Fn(keyspace::Error) -> Error {
     move |error| match error {
@@ -54,7 +57,7 @@ impl Conditions {
     }
 }
 
-fn set_deadline(db: &mut Keyspace, args: Args, out: Out, unit: fn(i64) -> Expiry) -> Result {
+fn set_deadline(db: &mut Keyspace, args: Args, out: Out, unit: Unit) -> Result {
     let mut conditions = Conditions::default();
     if let Some(other) = args[3..].iter().find(|arg| !conditions.take(&Word::new(arg))) {
         return Err(format!("ERR Unsupported option {}", echo(other)).into());

@@ -3,7 +3,7 @@
 use keyspace::Keyspace;
 
 use super::{Out, send, send_each};
-use crate::args::{integer, picks};
+use crate::args::{integer, long_double, picks};
 use crate::{Args, Error, Result, View};
 
 fn set_fields(db: &mut Keyspace, args: Args, name: &str) -> Result<usize> {
@@ -60,6 +60,7 @@ plain! {
     writes {
         hsetnx(key, field, value);
         hincrby(key, field, amount: integer);
+        hincrbyfloat(key, field, amount: long_double);
         hdel_many(key, ..fields);
     }
 }

@@ -3,7 +3,7 @@
 use keyspace::{CopyOptions, Expiry, Keyspace, Kind, RestoreOptions, Sort, Value};
 
 use super::databases::index;
-use super::expiry::blaming;
+use super::expiry::{Unit, blaming};
 use super::{Out, send};
 use crate::args::{Options, Word, c_string, integer, size};
 use crate::{Args, Error, Result, View};
@@ -36,7 +36,7 @@ pub(crate) fn object(db: View, args: Args, out: Out) -> Result {
     match (&*Word::new(args[1]), &args[2..]) {
         (b"encoding", [key]) => send(out, db.encoding(key).map(|it| Value::from(it.name()))),
         (b"refcount", [key]) => send(out, db.exists(key).then_some(true)),
-        (b"idletime", [key]) => send(out, db.idletime(key)?.map(u64::cast_signed)),
+        (b"idletime", [key]) => send(out, db.idletime(key)),
         (b"freq", [key]) => send(out, db.freq(key)?.map(i64::from)),
         (b"help", []) => {
             out.help(&[
@@ -90,7 +90,7 @@ pub(crate) fn dump(db: View, args: Args, out: Out) -> Result {
 pub(crate) fn restore(db: &mut Keyspace, args: Args, out: Out) -> Result {
     let (mut options, mut how) = (Options(&args[4..]), RestoreOptions::new());
     let (mut replace, mut idle, mut frequent) = (false, false, false);
-    let mut unit: fn(i64) -> Expiry = Expiry::Millis;
+    let mut unit: Unit = Expiry::Millis;
     while let Some(word) = options.word() {
         match &*word {
             b"replace" => (how, replace) = (how.replace(), true),

@@ -20,11 +20,14 @@ macro_rules! plain {
     };
 }
 
+pub(crate) mod bitmaps;
 pub(crate) mod combine;
 pub(crate) mod databases;
 pub(crate) mod expiry;
 pub(crate) mod hashes;
+pub(crate) mod hyperloglogs;
 pub(crate) mod keys;
+pub(crate) mod lcs;
 pub(crate) mod lists;
 pub(crate) mod ranges;
 pub(crate) mod scan;
@@ -85,6 +88,8 @@ answers! {
     bool => |out, truth| out.count(truth),
     usize => |out, count| out.count(count),
     i64 => |out, number| out.integer(number),
+    u64 => |out, number| out.integer(number.cast_signed()),
+    keyspace::LongDouble => |out, number| out.bulk(number.to_string().as_bytes()),
     f64 => |out, number| out.double(number),
     keyspace::Value<'_> => |out, value| out.bulk(&value),
     keyspace::Ttl => |out, ttl| out.integer(ttl.into()),

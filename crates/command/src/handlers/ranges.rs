@@ -2,17 +2,16 @@
 
 use std::ops::Bound::{self, Excluded, Included, Unbounded};
 
-use keyspace::{Keyspace, ZRange};
+use keyspace::{Keyspace, ZRange, parse_float_bound};
 
 use super::{Out, send, send_pairs};
-use crate::args::{Options, c_string, integer, size};
+use crate::args::{Options, integer, size};
 use crate::{Args, Error, Result, View};
 
 fn scores(min: &[u8], max: &[u8]) -> Result<(Bound<f64>, Bound<f64>)> {
-    let number = |text| redis_object::parse_score(text).map(|it| it.get());
-    let bound = |arg| match c_string(arg) {
-        [b'(', text @ ..] => number(text).map(Excluded),
-        text => number(text).map(Included),
+    let bound = |arg: &[u8]| match arg {
+        [b'(', text @ ..] => parse_float_bound(text).map(Excluded),
+        text => parse_float_bound(text).map(Included),
     };
     Ok(bound(min).zip(bound(max)).ok_or(keyspace::Error::BoundNotAFloat)?)
 }

@@ -2,16 +2,16 @@
 
 use keyspace::{Expiry, Keyspace, SetOptions};
 
-use super::expiry::blaming;
+use super::expiry::{Unit, blaming};
 use super::{Out, send, send_each};
-use crate::args::{Options, Word, integer, size};
+use crate::args::{Options, Word, integer, long_double, size};
 use crate::{Args, Error, Result, View};
 
 /// What `SET` and `GETEX` are told about the deadline.
 #[derive(Default)]
 struct Lifetime<'a> {
     keyword: Option<Word>,
-    expiry: Option<(fn(i64) -> Expiry, &'a [u8])>,
+    expiry: Option<(Unit, &'a [u8])>,
 }
 
 impl<'a> Lifetime<'a> {
@@ -121,6 +121,14 @@ pub(crate) fn setrange(db: &mut Keyspace, args: Args, out: Out) -> Result {
         ..0 => Err(Error::new("ERR offset is out of range")),
         offset => send(out, db.setrange(args[1], size(offset), args[3])),
     }
+}
+
+pub(crate) fn incrbyfloat(db: &mut Keyspace, args: Args, out: Out) -> Result {
+    let amount = long_double(args[2]);
+    if amount.is_err() {
+        db.get(args[1])?;
+    }
+    send(out, db.incrbyfloat(args[1], amount?))
 }
 
 plain! {
