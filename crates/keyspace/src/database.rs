@@ -127,7 +127,12 @@ impl Database {
     /// Returns the entries that have not expired.
     pub(crate) fn entries(&self) -> impl Iterator<Item = &Entry> + Clone {
         let now = self.env.now();
-        self.table.iter().filter(move |entry| entry.deadline().is_none_or(|last| now <= last))
+        // The entries lie all over the heap, so each is asked for well before its turn.
+        let mut ahead = self.table.iter().skip(16);
+        self.table.iter().filter(move |entry| {
+            ahead.next().inspect(|later| later.prefetch());
+            entry.deadline().is_none_or(|last| now <= last)
+        })
     }
 
     /// Returns every key with its value and deadline, in no particular order.

@@ -55,15 +55,19 @@ struct Shape {
     key_end: usize,
     deadline_end: usize,
     text_end: usize,
-    has_object: bool,
+    form: u32,
 }
 
 impl Shape {
     #[inline]
     fn new(key_end: usize, meta: u32, text_len: usize) -> Self {
         let deadline_end = key_end + if meta & DEADLINE == 0 { 0 } else { size_of::<i64>() };
-        let has_object = meta & FORM == OBJECT;
-        Self { key_end, deadline_end, text_end: deadline_end + text_len, has_object }
+        Self { key_end, deadline_end, text_end: deadline_end + text_len, form: meta & FORM }
+    }
+
+    #[inline]
+    fn has_object(self) -> bool {
+        self.form == OBJECT
     }
 
     #[inline]
@@ -73,7 +77,7 @@ impl Shape {
 
     #[inline]
     fn size(self) -> usize {
-        if self.has_object { self.object_at() + size_of::<Object>() } else { self.text_end }
+        if self.has_object() { self.object_at() + size_of::<Object>() } else { self.text_end }
     }
 
     #[inline]
@@ -211,27 +215,36 @@ impl Entry {
 
     #[inline]
     pub(crate) fn object(&self) -> Option<&Object> {
+        self.shape_and_object().1
+    }
+
+    /// Works the shape out once for both, which the compiler will not do across atomic loads.
+    #[inline]
+    fn shape_and_object(&self) -> (Shape, Option<&Object>) {
         let shape = self.shape();
         // SAFETY: in this form an object lies there, borrowed as `self` is.
-        shape.has_object.then(|| unsafe { self.0.add(shape.object_at()).cast().as_ref() })
+        (
+            shape,
+            shape.has_object().then(|| unsafe { self.0.add(shape.object_at()).cast().as_ref() }),
+        )
     }
 
     #[inline]
     pub(crate) fn object_mut(&mut self) -> Option<&mut Object> {
         let shape = self.shape();
         // SAFETY: as above.
-        shape.has_object.then(|| unsafe { self.0.add(shape.object_at()).cast().as_mut() })
+        shape.has_object().then(|| unsafe { self.0.add(shape.object_at()).cast().as_mut() })
     }
 
     #[inline]
     pub(crate) fn view(&self) -> ObjectRef<'_> {
-        if let Some(object) = self.object() {
+        let (Shape { deadline_end: at, text_end, form, .. }, object) = self.shape_and_object();
+        if let Some(object) = object {
             return object.view();
         }
-        let Shape { deadline_end: at, text_end, .. } = self.shape();
         // SAFETY: the text lies there, and changes only through `&mut self`.
         let text = unsafe { slice::from_raw_parts(self.0.add(at).as_ptr(), text_end - at) };
-        ObjectRef::String(match self.flags() & FORM {
+        ObjectRef::String(match form {
             INT => StringRef::Int(i64::from_ne_bytes(text.try_into().expect("eight bytes"))),
             EMBSTR => StringRef::Embstr(text),
             _ => StringRef::Raw(text),
@@ -243,7 +256,7 @@ impl Entry {
     pub(crate) fn overwrite(&mut self, string: StringRef<'_>, deadline: Option<i64>) -> bool {
         let (shape, number) = (self.shape(), &mut [0; 8]);
         let Some((form, text)) = inline(string, number) else { return false };
-        let fits = !shape.has_object
+        let fits = !shape.has_object()
             && text.len() == shape.text_end - shape.deadline_end
             && self.move_deadline(deadline);
         if fits {
@@ -324,7 +337,19 @@ impl Entry {
 
     #[inline]
     pub(crate) fn heap_bytes(&self) -> usize {
-        self.shape().size() + self.object().map_or(0, Object::heap_bytes)
+        let (shape, object) = self.shape_and_object();
+        shape.size() + object.map_or(0, Object::heap_bytes)
+    }
+
+    /// Starts to load a small entry into the cache. Only x86 has the instruction in stable Rust.
+    #[inline]
+    pub(crate) fn prefetch(&self) {
+        #[cfg(target_arch = "x86_64")]
+        for offset in [0, 39] {
+            use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
+            // SAFETY: every x86-64 processor has SSE, and a prefetch may name any address.
+            unsafe { _mm_prefetch::<_MM_HINT_T0>(self.0.as_ptr().wrapping_add(offset).cast()) };
+        }
     }
 }
 

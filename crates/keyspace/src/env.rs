@@ -1,6 +1,6 @@
 //! What all the databases of a keyspace share, and can reach through `&self`.
 
-use std::hash::BuildHasher;
+use std::hash::{BuildHasher, Hasher};
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicI64, AtomicU64};
 
@@ -34,7 +34,10 @@ impl Env {
 
     #[inline]
     pub(crate) fn hash(&self, key: &[u8]) -> u64 {
-        self.state.hash_one(key)
+        // The hasher mixes the length in by itself, which `Hash` for a slice would do again.
+        let mut hasher = self.state.build_hasher();
+        hasher.write(key);
+        hasher.finish()
     }
 
     #[inline]

@@ -50,11 +50,11 @@ impl Pool {
 }
 
 impl Database {
-    /// Vetoes the growth of a table that is due to grow by more than the `spare` bytes.
+    /// Vetoes the growth of a table that is due to grow by more than the bytes to `spare`.
     #[inline]
-    pub(crate) fn rule_on_growth(&mut self, spare: usize) {
+    pub(crate) fn rule_on_growth(&mut self, spare: Option<usize>) {
         let len = self.table.len();
-        let too_dear = spare < usize::MAX && self.table.due_growth_bytes() > Some(spare);
+        let too_dear = spare.is_some() && self.table.due_growth_bytes() > spare;
         self.vetoed_at = too_dear.then(|| self.vetoed_at.unwrap_or(len));
         let vetoed = self.vetoed_at.is_some_and(|capacity| len < VETO_LOAD * capacity);
         self.table.set_growth(if vetoed { Growth::Vetoed } else { Growth::Allowed });

@@ -4,11 +4,14 @@
 //! evicts down to the limit. Then each key that it changes *passes* the gate, and the operation gets
 //! a [`Slot`]. The slot does the rest, so that no operation can forget it.
 
+use std::mem;
+
 use redis_object::{Collection, Limits};
 
 use crate::entry::Content;
+use crate::keyspace::Books;
 use crate::observer::Scribe;
-use crate::slot::Slot;
+use crate::slot::{Change, Slot};
 use crate::{Database, Event, Keyspace, Result};
 
 /// Whether a write can need more memory, and so is refused at the limit.
@@ -16,6 +19,40 @@ use crate::{Database, Event, Keyspace, Result};
 pub(crate) enum Need {
     Memory,
     Nothing,
+}
+
+/// One key's passage. Dropping it brings the table and the memory count up to date.
+pub(crate) struct Gate<'a> {
+    pub(crate) database: &'a mut Database,
+    pub(crate) books: &'a mut Books,
+    pub(crate) key: &'a [u8],
+    pub(crate) hash: u64,
+    pub(crate) change: Change,
+}
+
+impl Drop for Gate<'_> {
+    fn drop(&mut self) {
+        let Self { database, books, key, hash, change } = self;
+        match mem::replace(change, Change::None) {
+            Change::Insert(entry) => {
+                database
+                    .rule_on_growth(books.config.maxmemory.map(|it| it.saturating_sub(books.used)));
+                database.table.insert_unique(*hash, entry, database.env.hasher());
+            }
+            Change::Remove => {
+                database.table.remove(*hash, |entry| entry.key() == *key, database.env.hasher());
+                // An empty table keeps its last few slots, which would add up over many databases.
+                if database.table.is_empty() {
+                    database.table.clear();
+                }
+            }
+            Change::None if database.table.is_rehashing() => {
+                database.table.rehash(1, database.env.hasher());
+            }
+            Change::None => {}
+        }
+        database.recount(&mut books.used);
+    }
 }
 
 impl Keyspace {
@@ -39,12 +76,9 @@ impl Keyspace {
         key: &[u8],
         write: impl FnOnce(&mut Slot<'_>) -> R,
     ) -> R {
-        let database = &mut self.databases[db];
-        let limit = self.books.config.maxmemory;
-        database.rule_on_growth(limit.map_or(usize::MAX, |it| it.saturating_sub(self.books.used)));
-        let result = write(&mut Slot::open(database, db, key, &mut self.books));
-        database.recount(&mut self.books.used);
-        result
+        let (database, books) = (&mut self.databases[db], &mut self.books);
+        let hash = database.env.hash(key);
+        write(&mut Slot::open(&mut Gate { database, books, key, hash, change: Change::None }, db))
     }
 
     /// Runs a write on one key of the selected database.
@@ -131,10 +165,6 @@ impl Database {
     /// Brings this database's part of `total` up to date.
     #[inline]
     pub(crate) fn recount(&mut self, total: &mut usize) {
-        // A table keeps its last few slots, which would add up over many databases.
-        if self.table.is_empty() {
-            self.table.clear();
-        }
         let bytes = self.heap_bytes();
         *total = *total - self.counted + bytes;
         self.counted = bytes;

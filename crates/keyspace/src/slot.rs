@@ -2,7 +2,6 @@
 
 use std::mem;
 
-use dict::table::Entry::{Occupied, Vacant};
 use redis_object::{Collection, Object, ObjectRef, StringRef};
 use sds::Sds;
 
@@ -10,20 +9,19 @@ use crate::database::{Ledger, as_string};
 use crate::entry::{Content, Entry};
 use crate::env::Env;
 use crate::garbage::Garbage;
-use crate::keyspace::Books;
+use crate::gate::Gate;
 use crate::observer::Scribe;
 use crate::{Database, Effect, Error, Event, Result};
 
-/// A key's place in its table, found once for the whole write.
+/// A key, found once for the whole write.
 ///
 /// Opening it saves the key for a snapshot under way, and expires it if it is due. Its methods check
 /// the type, keep the deadlines in step and tell the observer. Dropping it removes a collection that
 /// has been emptied and counts the bytes, even if the caller's iterator has panicked.
 pub(crate) struct Slot<'a> {
-    /// `None` only while it changes hands.
-    place: Option<dict::table::Entry<'a, Entry>>,
-    /// Whether the key exists. A removed entry holds the place until the slot is dropped.
-    live: bool,
+    /// The entry that the table has for the key. One that has been removed is still there.
+    found: Option<&'a mut Entry>,
+    change: &'a mut Change,
     /// The entry's part of the ledger's bytes.
     counted: usize,
     hash: u64,
@@ -35,6 +33,13 @@ pub(crate) struct Slot<'a> {
     pub(crate) scribe: Scribe<'a>,
 }
 
+/// What is left to do to the table once the slot no longer borrows from it.
+pub(crate) enum Change {
+    None,
+    Insert(Entry),
+    Remove,
+}
+
 /// A value out of its key, with all that a move keeps.
 pub(crate) struct Parcel {
     pub(crate) object: Object,
@@ -43,28 +48,21 @@ pub(crate) struct Parcel {
 
 impl<'a> Slot<'a> {
     #[inline]
-    pub(crate) fn open(
-        database: &'a mut Database,
-        db: usize,
-        key: &'a [u8],
-        books: &'a mut Books,
-    ) -> Self {
-        let Database { table, ledger, env, .. } = database;
-        let hash = env.hash(key);
-        let place = table.entry(hash, |entry| entry.key() == key, env.hasher());
+    pub(crate) fn open(gate: &'a mut Gate<'_>, db: usize) -> Self {
+        let Gate { database: Database { table, ledger, env, .. }, books, key, hash, change } = gate;
+        let found = table.find_mut(*hash, |entry| entry.key() == *key);
         let (mut counted, mut expired) = (0, false);
-        if let Occupied(found) = &place {
-            let entry = found.get();
+        if let Some(entry) = &found {
             books.snapshot.preserve(ledger.pass, entry);
             (counted, expired) = (entry.heap_bytes(), env.has_expired(entry));
             env.access().touch(entry);
         }
         let (limits, observer) = (&books.config.limits, books.observer.as_deref_mut());
         let mut slot = Self {
-            live: matches!(place, Occupied(_)),
-            place: Some(place),
+            found,
+            change,
             counted,
-            hash,
+            hash: *hash,
             mark: books.snapshot.mark(),
             ledger,
             garbage: &mut books.garbage,
@@ -81,22 +79,26 @@ impl<'a> Slot<'a> {
 
     #[inline]
     pub(crate) fn entry(&self) -> Option<&Entry> {
-        if let (Some(Occupied(found)), true) = (&self.place, self.live) {
-            Some(found.get())
-        } else {
-            None
+        match &*self.change {
+            Change::None => self.found.as_deref(),
+            Change::Insert(entry) => Some(entry),
+            Change::Remove => None,
         }
     }
 
     #[inline]
     fn parts(&mut self) -> Option<(&mut Entry, &mut Scribe<'a>)> {
-        let (Some(Occupied(found)), true) = (&mut self.place, self.live) else { return None };
-        Some((found.get_mut(), &mut self.scribe))
+        let entry = match self.change {
+            Change::None => self.found.as_deref_mut()?,
+            Change::Insert(entry) => entry,
+            Change::Remove => return None,
+        };
+        Some((entry, &mut self.scribe))
     }
 
     #[inline]
     pub(crate) fn exists(&self) -> bool {
-        self.live
+        self.entry().is_some()
     }
 
     #[inline]
@@ -121,7 +123,7 @@ impl<'a> Slot<'a> {
 
     #[inline]
     pub(crate) fn collection_or_new<C: Collection>(&mut self) -> Result<(&mut C, &mut Scribe<'a>)> {
-        if !self.live {
+        if !self.exists() {
             self.install(Entry::with_object(
                 self.scribe.key,
                 C::new(self.scribe.limits).into(),
@@ -204,9 +206,9 @@ impl<'a> Slot<'a> {
         self.remove_now(event)
     }
 
-    /// Removes the key, and returns whether there was one. Dropping the slot frees its value.
+    /// Removes the key, and returns whether there was one. The gate frees its value.
     pub(crate) fn remove_now(&mut self, event: Event) -> bool {
-        let existed = self.live;
+        let existed = self.exists();
         if existed {
             self.vacate();
             self.scribe.record(event, Effect::Removed);
@@ -233,27 +235,35 @@ impl<'a> Slot<'a> {
         self.scribe.record(event, Effect::MovedFrom { db, key });
     }
 
-    /// Puts `entry` in the table. It takes over the clock of the one that it replaces.
+    /// Makes `entry` the key's. It takes over the clock of the one that it replaces.
     #[inline]
     fn install(&mut self, entry: Entry) -> &Entry {
         let clock = self.entry().map_or_else(|| self.env.access().clock(None, None), Entry::clock);
         entry.set_clock(clock);
         entry.set_mark(self.mark);
         self.ledger.deadlines.update(self.hash, self.deadline(), entry.deadline());
-        self.place = Some(Occupied(match self.place.take().expect("the slot has its place") {
-            Vacant(place) => place.insert(entry),
-            Occupied(mut found) => {
-                self.garbage.add(mem::replace(found.get_mut(), entry).dispose());
-                found
+        *self.change = match &mut self.found {
+            Some(found) => {
+                self.garbage.add(mem::replace(*found, entry).dispose());
+                Change::None
             }
-        }));
-        self.live = true;
+            None => Change::Insert(entry),
+        };
         self.entry().expect("the key exists")
     }
 
     fn vacate(&mut self) {
         self.ledger.deadlines.update(self.hash, self.deadline(), None);
-        self.live = false;
+        *self.change = if self.found.is_some() { Change::Remove } else { Change::None };
+    }
+
+    #[cold]
+    fn remove_emptied(&mut self) {
+        self.vacate();
+        // A collection that was made for a write that then added nothing goes unnoticed.
+        if self.scribe.raised.is_some() {
+            self.scribe.raise(Event::DEL);
+        }
     }
 }
 
@@ -262,17 +272,10 @@ impl Drop for Slot<'_> {
     fn drop(&mut self) {
         let is_emptied = |value: ObjectRef<'_>| value.string().is_none() && value.is_empty();
         let emptied = self.entry().and_then(Entry::object).is_some_and(|it| is_emptied(it.view()));
-        if emptied {
-            self.vacate();
-        }
-        let bytes = self.entry().map_or(0, Entry::heap_bytes);
+        let bytes = self.entry().filter(|_| !emptied).map_or(0, Entry::heap_bytes);
         self.ledger.entry_bytes = self.ledger.entry_bytes - self.counted + bytes;
-        if let (Some(Occupied(dead)), false) = (self.place.take(), self.live) {
-            dead.remove();
-        }
-        // A collection that was made for a write that then added nothing goes unnoticed.
-        if emptied && self.scribe.raised.is_some() {
-            self.scribe.raise(Event::DEL);
+        if emptied {
+            self.remove_emptied();
         }
     }
 }

@@ -1,6 +1,6 @@
 //! The hash table under large hashes, sets and sorted sets: one thin pointer a slot.
 
-use std::hash::BuildHasher;
+use std::hash::{BuildHasher, Hasher};
 
 use dict::table::Entry::{Occupied, Vacant};
 use dict::{DefaultHashBuilder, Table};
@@ -21,9 +21,17 @@ pub(crate) struct Index<T> {
     item_bytes: usize,
 }
 
+/// The hasher mixes the length in by itself, which `Hash` for a slice would do again.
+#[inline]
+fn hash(state: &DefaultHashBuilder, key: &[u8]) -> u64 {
+    let mut hasher = state.build_hasher();
+    hasher.write(key);
+    hasher.finish()
+}
+
 #[inline]
 fn hasher<T: Keyed>(state: &DefaultHashBuilder) -> impl Fn(&T) -> u64 {
-    |item| state.hash_one(item.key())
+    |item| hash(state, item.key())
 }
 
 impl<T: Keyed> Index<T> {
@@ -65,7 +73,7 @@ impl<T: Keyed> Index<T> {
 
     #[inline]
     pub(crate) fn get(&self, key: &[u8]) -> Option<&T> {
-        self.table.find(self.state.hash_one(key), |item| item.key() == key)
+        self.table.find(hash(&self.state, key), |item| item.key() == key)
     }
 
     /// Shows `change` the item under `key`, if there is one, and stores any that it returns.
@@ -77,7 +85,7 @@ impl<T: Keyed> Index<T> {
         key: &[u8],
         change: impl FnOnce(Option<&mut T>) -> Option<T>,
     ) -> bool {
-        let hash = self.state.hash_one(key);
+        let hash = hash(&self.state, key);
         match self.table.entry(hash, |item| item.key() == key, hasher(&self.state)) {
             Occupied(found) => {
                 let old = found.into_mut();
@@ -100,12 +108,12 @@ impl<T: Keyed> Index<T> {
     /// Adds an item whose key is known to be absent.
     pub(crate) fn insert_unique(&mut self, item: T) {
         self.item_bytes += item.heap_bytes();
-        self.table.insert_unique(self.state.hash_one(item.key()), item, hasher(&self.state));
+        self.table.insert_unique(hash(&self.state, item.key()), item, hasher(&self.state));
     }
 
     #[inline]
     pub(crate) fn remove(&mut self, key: &[u8]) -> Option<T> {
-        let hash = self.state.hash_one(key);
+        let hash = hash(&self.state, key);
         let item = self.table.remove(hash, |item| item.key() == key, hasher(&self.state))?;
         self.item_bytes -= item.heap_bytes();
         Some(item)
