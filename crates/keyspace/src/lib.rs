@@ -21,6 +21,8 @@ mod lcs;
 mod maintain;
 mod observer;
 mod ops;
+#[cfg(feature = "serde")]
+mod serde;
 mod slot;
 mod snapshot;
 

@@ -157,6 +157,13 @@ impl Scribe<'_> {
         }
     }
 
+    /// Reports a change for which Redis raises no event.
+    pub(crate) fn record_quietly(&mut self, effect: Effect<'_>) {
+        if let Some(observer) = &mut self.observer {
+            observer.effect(self.db, self.key, effect);
+        }
+    }
+
     /// Raises an event that needs no effect of its own.
     #[inline]
     pub(crate) fn raise(&mut self, event: Event) {

@@ -1,11 +1,17 @@
 //! The keyspace's tests. Replies in the corners are compared with Redis's by the `command` crate.
 
+mod bitmaps;
 mod contract;
 mod dumps;
 mod eviction;
 mod expiry;
+mod floats;
 mod glob;
+mod heard;
 mod history;
+mod hyperloglogs;
+mod lcs;
+mod serde;
 mod types;
 
 use keyspace::{Builder, Keyspace, ManualClock};

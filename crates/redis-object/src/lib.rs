@@ -15,6 +15,8 @@ mod list;
 mod object;
 mod pick;
 mod prefix;
+#[cfg(feature = "serde")]
+mod serde;
 mod set;
 mod sorted_set;
 mod string;

@@ -4,6 +4,7 @@ mod encodings;
 mod memory;
 mod model;
 mod scores;
+mod serde;
 
 use redis_object::{Limits, ListLayout};
 

@@ -148,6 +148,10 @@ impl BitFieldOp {
         field
     }
 
+    pub(crate) fn writes(self) -> bool {
+        !matches!(self, Self::Get(_))
+    }
+
     /// Returns the number that takes the place of `old` and the answer, unless the step fails.
     #[inline]
     pub(crate) fn apply(self, old: i64) -> Option<(i64, i64)> {

@@ -1,7 +1,7 @@
 //! The three ways in which Redis calls `strtod`.
 
-use rustc_apfloat::ieee::{Double, Quad};
-use rustc_apfloat::{Float, Round, Status};
+use rustc_apfloat::Float;
+use rustc_apfloat::ieee::{Double, IeeeFloat, Semantics};
 
 use super::numeral::Numeral;
 
@@ -56,8 +56,15 @@ pub fn parse_float(text: &[u8]) -> Option<f64> {
 /// ```
 #[inline]
 pub fn parse_float_bound(text: &[u8]) -> Option<f64> {
-    ordinary(text)
-        .or_else(|| Some(native(scan_c_string(text)?.round(Round::NearestTiesToEven).value)))
+    ordinary(text).or_else(|| Some(native(scan_c_string(text)?.nearest().value)))
+}
+
+/// A double's precision with a wider range.
+struct Wide;
+
+impl Semantics for Wide {
+    const BITS: usize = 65;
+    const EXP_BITS: usize = 12;
 }
 
 /// Reads what `SORT` orders by: as a bound, but refusing whatever C reports as a range error.
@@ -65,13 +72,9 @@ pub fn parse_float_bound(text: &[u8]) -> Option<f64> {
 pub(crate) fn parse_sort_weight(text: &[u8]) -> Option<f64> {
     ordinary(text).or_else(|| {
         let numeral = scan_c_string(text)?;
-        let rounded = numeral.round(Round::NearestTiesToEven);
-        let float = native(rounded.value);
-        // C calls a number tiny if 53 bits of it, with any exponent, are below the least normal one.
-        let is_tiny = || {
-            let least: Quad = "0x3f.ffffffffffffp-1028".parse().expect("it is well formed");
-            numeral.round::<Quad>(Round::TowardZero).value.abs() < least
-        };
-        (rounded.status == Status::OK || float.is_finite() && !is_tiny()).then_some(float)
+        let float = native(numeral.in_range()?);
+        // A number underflows if it is below the normal range even at full precision, and inexact.
+        let is_tiny = || numeral.nearest::<IeeeFloat<Wide>>().value.ilogb() < Double::MIN_EXP;
+        (float == 0.0 || !is_tiny() || numeral.is_exactly(float)).then_some(float)
     })
 }

@@ -1,5 +1,6 @@
 //! The grammar of C's `strtod`, apart from any one precision.
 
+use rustc_apfloat::ieee::Double;
 use rustc_apfloat::{Float, Round, Status, StatusAnd};
 
 /// Digits past this many only tell that the number is a little more. No tie between two doubles has
@@ -60,9 +61,13 @@ impl<'a> Digits<'a> {
         (whole.len() + fraction.len() > 0).then_some(digits)
     }
 
-    fn round<F: Float>(&self, round: Round) -> StatusAnd<F> {
+    fn significant(&self) -> impl Iterator<Item = char> + Clone {
         let all = self.whole.iter().chain(self.fraction).map(|&digit| char::from(digit));
-        let mut significant = all.skip_while(|&digit| digit == '0').peekable();
+        all.skip_while(|&digit| digit == '0')
+    }
+
+    fn nearest<F: Float>(&self) -> StatusAnd<F> {
+        let mut significant = self.significant().peekable();
         if significant.peek().is_none() {
             return Status::OK.and(F::ZERO);
         }
@@ -79,7 +84,7 @@ impl<'a> Digits<'a> {
         let exponent = self.exponent.saturating_add(places * step);
         text.push(marker);
         text.push_str(&exponent.clamp(-MAX_EXPONENT, MAX_EXPONENT).to_string());
-        F::from_str_r(&text, round).expect("the text is well formed")
+        F::from_str_r(&text, Round::NearestTiesToEven).expect("the text is well formed")
     }
 }
 
@@ -91,14 +96,27 @@ impl<'a> Numeral<'a> {
         Some(Self { negative, digits: if infinite { None } else { Some(Digits::scan(text)?) } })
     }
 
-    pub(super) fn round<F: Float>(&self, round: Round) -> StatusAnd<F> {
-        let size = self.digits.as_ref().map_or(Status::OK.and(F::INFINITY), |it| it.round(round));
+    pub(super) fn nearest<F: Float>(&self) -> StatusAnd<F> {
+        let size = self.digits.as_ref().map_or(Status::OK.and(F::INFINITY), Digits::nearest);
         size.map(|size| if self.negative { -size } else { size })
     }
 
     /// Returns the nearest float, unless the number is so large or small that nothing of it is left.
     pub(super) fn in_range<F: Float>(&self) -> Option<F> {
-        let StatusAnd { status, value } = self.round::<F>(Round::NearestTiesToEven);
+        let StatusAnd { status, value } = self.nearest::<F>();
         (status == Status::OK || value.is_finite_non_zero()).then_some(value)
+    }
+
+    /// Returns whether the number is exactly `nearest`, which is the double nearest to it.
+    pub(super) fn is_exactly(&self, nearest: f64) -> bool {
+        let Some(digits) = self.digits.as_ref().filter(|digits| !digits.hexadecimal) else {
+            return self.nearest::<Double>().status == Status::OK;
+        };
+        // Converting a decimal rounds on the way, so its status does not tell. No double has more
+        // digits than this.
+        let exact = format!("{nearest:.767e}");
+        let mut exact = exact.chars().take_while(|&it| it != 'e').filter(char::is_ascii_digit);
+        digits.significant().all(|digit| digit == exact.next().unwrap_or('0'))
+            && exact.all(|digit| digit == '0')
     }
 }

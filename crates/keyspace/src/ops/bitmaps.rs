@@ -135,8 +135,7 @@ impl Keyspace {
         for step in steps {
             self.config().bit_offset(step.field().offset())?;
         }
-        let writes = steps.iter().filter(|step| !matches!(step, BitFieldOp::Get(_)));
-        let reach = writes.map(|step| step.field().bytes().end).max();
+        let reach = steps.iter().filter(|it| it.writes()).map(|it| it.field().bytes().end).max();
         self.write(Need::Memory, key.as_ref(), |slot| {
             slot.string()?;
             reach.map_or(Ok(()), |len| slot.pad(len))?;
@@ -174,14 +173,17 @@ impl Keyspace {
 }
 
 impl Slot<'_> {
-    /// Makes the string `raw`, and at least `len` bytes long.
+    /// Makes the string `raw` and at least `len` bytes long, for a write. As in Redis, the event is
+    /// raised even if no bit then changes.
     fn pad(&mut self, len: u64) -> Result<()> {
         let len = self.scribe.limits.string_len(len)?;
         match self.string()? {
-            Some(StringRef::Raw(bytes)) if bytes.len() >= len => Ok(()),
-            Some(string) if string.value().len() >= len => self.raw().map(drop),
-            _ => self.patch(len - 1, &[0], SETBIT).map(drop),
+            Some(StringRef::Raw(bytes)) if bytes.len() >= len => {}
+            Some(string) if string.value().len() >= len => _ = self.raw()?,
+            _ => _ = self.patch(len - 1, &[0], SETBIT)?,
         }
+        self.scribe.raise(SETBIT);
+        Ok(())
     }
 
     /// Takes one step. If it is a write, the string has been padded for it.

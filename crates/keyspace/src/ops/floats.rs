@@ -2,10 +2,9 @@
 
 use redis_object::{Hash, Kind, StringRef, Value};
 
-use super::hashes::set_field;
 use crate::entry::Content;
 use crate::gate::Need;
-use crate::{Error, Event, Keyspace, LongDouble, Result};
+use crate::{Effect, Error, Event, Keyspace, LongDouble, Result};
 
 fn add(old: Option<Value<'_>>, amount: LongDouble, unreadable: Error) -> Result<LongDouble> {
     let old = old.map_or(Some(LongDouble::default()), LongDouble::parse).ok_or(unreadable)?;
@@ -63,8 +62,12 @@ impl Keyspace {
         }
         self.grow(key.as_ref(), |hash: &mut Hash, scribe| {
             let sum = add(hash.get(field), amount, Error::FieldNotAFloat)?;
-            let event = Event::of(Kind::Hash, "hincrbyfloat");
-            set_field(hash, scribe, event, field, sum.to_string().as_bytes());
+            // Redis looks only at the number of fields here, however long this one or its value is.
+            let mut limits = scribe.limits.clone();
+            limits.hash_max_ziplist_value = usize::MAX;
+            let value = &sum.to_string().into_bytes();
+            hash.insert(field, value, &limits);
+            scribe.record(Event::of(Kind::Hash, "hincrbyfloat"), Effect::FieldSet { field, value });
             Ok(sum)
         })
     }

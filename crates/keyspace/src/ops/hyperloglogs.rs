@@ -27,13 +27,6 @@ fn include(union: &mut Union, value: Option<ObjectRef<'_>>) -> Result<()> {
     Ok(())
 }
 
-/// Tells the observer of a change for which Redis raises no event.
-fn record_quietly(scribe: &mut Scribe<'_>, effect: Effect<'_>) {
-    if let Some(observer) = &mut scribe.observer {
-        observer.effect(scribe.db, scribe.key, effect);
-    }
-}
-
 /// HyperLogLogs. One takes at most 12 KiB, and its count has a standard error of 0.81%.
 ///
 /// A string that is not one fails with [`Error::NotAHyperLogLog`] or [`Error::CorruptHyperLogLog`].
@@ -111,7 +104,7 @@ impl Keyspace {
                 let ((string, scribe), bytes) = (slot.raw()?, &count.to_le_bytes());
                 if string[CACHE..][..bytes.len()] != *bytes {
                     string[CACHE..][..bytes.len()].copy_from_slice(bytes);
-                    record_quietly(scribe, Effect::Patched { offset: CACHE, bytes });
+                    scribe.record_quietly(Effect::Patched { offset: CACHE, bytes });
                 }
             }
             Ok(count)
@@ -170,7 +163,7 @@ impl Keyspace {
             let (mut editor, scribe) = slot.hyperloglog(0)?;
             editor.make_dense();
             let value = ObjectRef::String(StringRef::Raw(editor.bytes));
-            record_quietly(scribe, Effect::Replaced { value, deadline });
+            scribe.record_quietly(Effect::Replaced { value, deadline });
             Ok(true)
         })
     }
