@@ -1,0 +1,48 @@
+//! Every benchmark of time in one process, with the system's allocator on all sides.
+//!
+//! `cargo bench` runs the suites under criterion. `cargo xtask bench` runs the same passes with the
+//! sides taking turns, which a ratio needs and criterion does not offer.
+
+mod adlist;
+mod bitcount;
+mod contest;
+mod dict;
+mod growth;
+mod intset;
+mod keyspace;
+mod pause;
+mod quicklist;
+mod sds;
+mod skiplist;
+mod ziplist;
+
+use benches::Plan;
+use contest::Bench;
+
+type Suite = fn(&mut Bench);
+
+const SUITES: [(&str, Suite); 10] = [
+    ("dict", dict::suite),
+    ("skiplist", skiplist::suite),
+    ("keyspace", keyspace::suite),
+    ("intset", intset::suite),
+    ("ziplist", ziplist::suite),
+    ("bitcount", bitcount::suite),
+    ("sds", sds::suite),
+    ("quicklist", quicklist::suite),
+    ("adlist", adlist::suite),
+    ("growth", growth::suite),
+];
+
+fn main() {
+    let plan = Plan::from_args();
+    let has = |prefix| std::env::args().any(|argument| argument.starts_with(prefix));
+    if has("--bench") && !has("--effort") {
+        let mut bench = Bench::under_criterion(&plan);
+        return SUITES.iter().for_each(|(_, suite)| suite(&mut bench));
+    }
+    for (name, suite) in SUITES {
+        plan.isolated(name, || suite(&mut Bench::taking_turns(&plan)));
+    }
+    plan.isolated("pause", || pause::measure(&plan));
+}
