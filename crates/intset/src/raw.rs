@@ -41,7 +41,9 @@ unsafe impl Sync for Raw {}
 #[inline]
 fn layout(width: Width, len: usize) -> Layout {
     let size = len.saturating_mul(width.bytes()).saturating_add(HEADER_BYTES);
-    Layout::from_size_align(size, align_of::<Header>()).expect("capacity overflow").pad_to_align()
+    let exact = Layout::from_size_align(size, align_of::<Header>()).expect("capacity overflow");
+    // Spare bytes would hide an overrun from the sanitizer.
+    if cfg!(redroot_asan) { exact } else { exact.pad_to_align() }
 }
 
 impl Raw {

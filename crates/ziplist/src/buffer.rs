@@ -37,7 +37,8 @@ unsafe impl Sync for Buffer {}
 #[inline]
 fn layout(len: usize) -> Layout {
     assert!((codec::EMPTY.len()..=MAX_BYTES).contains(&len), "a ziplist's size is in range");
-    let mask = (1 << (len | 512).ilog2() >> 6) - 1;
+    // Spare bytes would hide an overrun from the sanitizer.
+    let mask = if cfg!(redroot_asan) { 0 } else { (1 << (len | 512).ilog2() >> 6) - 1 };
     Layout::from_size_align((len + mask) & !mask, align_of::<Aligned>()).expect("1 GiB fits")
 }
 

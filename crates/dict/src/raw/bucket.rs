@@ -43,6 +43,11 @@ impl<T> Clone for Bucket<'_, T> {
 
 impl<T> Copy for Bucket<'_, T> {}
 
+// SAFETY: this is a `&Segment<T>` and an index.
+unsafe impl<T: Sync> Send for Bucket<'_, T> {}
+// SAFETY: as above.
+unsafe impl<T: Sync> Sync for Bucket<'_, T> {}
+
 impl<'a, T> Bucket<'a, T> {
     /// # Safety
     ///
@@ -242,11 +247,7 @@ impl<'a, T> BucketMut<'a, T> {
         };
         self.tags().set(lane, tag);
         // SAFETY: an empty slot exists, and `self` gives up its borrow.
-        unsafe {
-            let mut slot = self.address.slot(self.index, lane);
-            slot.write(value);
-            (Place::Lane(lane), slot.as_mut())
-        }
+        (Place::Lane(lane), unsafe { self.address.put(self.index, lane, value).as_mut() })
     }
 
     #[cold]
@@ -282,7 +283,7 @@ impl<'a, T> BucketMut<'a, T> {
         }
         self.tags().set(lane, Tag::EMPTY);
         // SAFETY: the tag was occupied, and no longer claims the value.
-        Some(unsafe { slot.read() })
+        Some(unsafe { self.address.take(self.index, lane) })
     }
 
     #[cold]
@@ -303,7 +304,7 @@ impl<'a, T> BucketMut<'a, T> {
             let tag = self.tags().get(lane);
             self.tags().set(lane, Tag::EMPTY);
             // SAFETY: the tag was occupied, and no longer claims the value.
-            take(tag, unsafe { self.address.slot(self.index, lane).read() });
+            take(tag, unsafe { self.address.take(self.index, lane) });
         }
     }
 
@@ -342,7 +343,7 @@ impl<'a, T> BucketMut<'a, T> {
             (low, high) = (low + usize::from(!side), high + usize::from(side));
             // SAFETY: each half has all sixteen slots, and the caller lends it exclusively.
             unsafe {
-                half.address.slot(half.index, lane).write(value);
+                half.address.put(half.index, lane, value);
                 half.address.header(half.index).as_mut().tags.set(lane, tag);
             }
         });

@@ -77,6 +77,12 @@ impl<'a, T> Iterator for Entries<'a, T> {
     }
 }
 
+/// It can write an entry, so it cannot shorten the entry's lifetime:
+///
+/// ```compile_fail
+/// use dict::table::IterMut;
+/// fn shorten<'a>(iter: IterMut<'a, &'static str>) -> IterMut<'a, &'a str> { iter }
+/// ```
 pub(crate) struct EntriesMut<'a, T> {
     walk: Walk<'a, T>,
     nodes: slice::IterMut<'a, Node<T>>,

@@ -6,6 +6,7 @@ mod array;
 mod bucket;
 mod chain;
 mod iter;
+mod sanitizer;
 mod segment;
 
 pub(crate) use array::{Array, Size};

@@ -20,6 +20,7 @@ use core::ptr::NonNull;
 use core::slice;
 
 use super::chain::{Chains, Head};
+use super::sanitizer;
 use crate::TryReserveError;
 use crate::tags::{LANES, Lanes, Tag, Tags};
 
@@ -47,6 +48,7 @@ struct Centre<T> {
 }
 
 /// The address of a live segment. It borrows nothing, so its users say who may read and write.
+#[repr(transparent)]
 pub(super) struct Address<T>(NonNull<Centre<T>>);
 
 impl<T> Clone for Address<T> {
@@ -74,6 +76,38 @@ impl<T> Address<T> {
     pub(super) unsafe fn slot(self, bucket: usize, lane: usize) -> NonNull<T> {
         // SAFETY: the slots end where the centre starts.
         unsafe { self.0.cast::<T>().sub(bucket * LANES + lane + 1) }
+    }
+
+    /// Moves `value` into a slot, and returns the slot.
+    ///
+    /// # Safety
+    ///
+    /// The segment must be live, and have this slot, which must be otherwise unused.
+    #[inline]
+    pub(super) unsafe fn put(self, bucket: usize, lane: usize, value: T) -> NonNull<T> {
+        // SAFETY: the caller's promise.
+        unsafe {
+            let slot = self.slot(bucket, lane);
+            sanitizer::allow(slot);
+            slot.write(value);
+            slot
+        }
+    }
+
+    /// Moves the value out of a slot.
+    ///
+    /// # Safety
+    ///
+    /// The segment must be live, and the slot initialised. It is uninitialised afterwards.
+    #[inline]
+    pub(super) unsafe fn take(self, bucket: usize, lane: usize) -> T {
+        // SAFETY: the caller's promise.
+        unsafe {
+            let slot = self.slot(bucket, lane);
+            let value = slot.read();
+            sanitizer::forbid(slot, 1);
+            value
+        }
     }
 
     /// # Safety
@@ -132,6 +166,7 @@ impl<T> Segment<T> {
         // SAFETY: these are the places that `layout` made room for. The centre's offset is a
         // multiple of both its alignment and a slot's, so the slots below it are aligned too.
         unsafe {
+            sanitizer::forbid(block, centre);
             let address = Address(block.add(centre).cast());
             address.0.write(Centre { chains: Chains::new(), slots });
             for bucket in 0..slots.div_ceil(LANES) {
@@ -186,7 +221,7 @@ impl<T> Segment<T> {
             if let Some(lane) = header.tags.occupied().next() {
                 header.tags.set(lane, Tag::EMPTY);
                 // SAFETY: the tag was occupied, and no longer claims the value.
-                return Some(unsafe { self.0.slot(*from, lane).read() });
+                return Some(unsafe { self.0.take(*from, lane) });
             }
             *from += 1;
         }
@@ -205,9 +240,7 @@ impl<T: Clone> Clone for Segment<T> {
             for lane in from.tags.occupied() {
                 // SAFETY: the source is occupied, and the copy has the same slots. The tag is set
                 // afterwards, so that a panic drops exactly the finished clones.
-                unsafe {
-                    copy.0.slot(bucket, lane).write(self.0.slot(bucket, lane).as_ref().clone());
-                }
+                unsafe { copy.0.put(bucket, lane, self.0.slot(bucket, lane).as_ref().clone()) };
                 to.tags.set(lane, from.tags.get(lane));
             }
         }
