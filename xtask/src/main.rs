@@ -2,6 +2,7 @@
 
 mod cargo;
 mod corpus;
+mod fuzz;
 mod package;
 
 use std::process::ExitCode;
@@ -13,12 +14,14 @@ use clap::Parser;
 #[command(bin_name = "cargo xtask")]
 enum Task {
     Corpus(corpus::Corpus),
+    Fuzz(fuzz::Fuzz),
     Package(package::Package),
 }
 
 fn main() -> ExitCode {
     let result = match Task::parse() {
         Task::Corpus(task) => task.run(),
+        Task::Fuzz(task) => task.run(),
         Task::Package(task) => task.run(),
     };
     if let Err(error) = result {

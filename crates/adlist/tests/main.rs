@@ -2,7 +2,6 @@
 
 mod handles;
 mod memory;
-mod model;
 mod soundness;
 mod traits;
 

@@ -3,7 +3,6 @@
 mod contract;
 mod hashers;
 mod memory;
-mod model;
 mod random;
 mod scan;
 mod serde;

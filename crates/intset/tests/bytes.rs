@@ -1,8 +1,6 @@
 //! Redis's bytes, good and bad.
 
 use intset::{Error, IntSet};
-use proptest::collection::vec;
-use proptest::prelude::*;
 use testkit::alloc::measure;
 
 fn hex(set: &IntSet) -> String {
@@ -49,31 +47,5 @@ fn bad_bytes_are_refused_with_the_cause_and_without_allocating() {
         let (error, usage): (Error, _) = measure(|| IntSet::from_bytes(bytes).unwrap_err());
         assert!(error.to_string().ends_with(cause), "{error}");
         assert_eq!((error.offset(), usage.calls), (offset, 0), "{error}");
-    }
-}
-
-proptest! {
-    #![proptest_config(testkit::seeded(1000))]
-
-    #[test]
-    fn damaged_bytes_are_refused_or_make_a_working_set(
-        members in vec(any::<i64>(), 0..40),
-        shift in 0..60,
-        at: prop::sample::Index,
-        byte: u8,
-    ) {
-        let set: IntSet = members.iter().map(|member| member >> shift).collect();
-        let mut bytes = set.as_bytes().to_vec();
-        prop_assert_eq!(IntSet::from_bytes(&bytes), Ok(set));
-
-        *at.get_mut(&mut bytes) = byte;
-        match IntSet::from_bytes(&bytes) {
-            Ok(set) => {
-                prop_assert_eq!(set.as_bytes(), bytes);
-                prop_assert!(set.iter().is_sorted_by(|a, b| a < b));
-                prop_assert!(set.iter().all(|member| set.contains(member)));
-            }
-            Err(error) => prop_assert!(error.offset() < bytes.len()),
-        }
     }
 }

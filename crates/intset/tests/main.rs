@@ -2,7 +2,6 @@
 
 mod bytes;
 mod contract;
-mod model;
 mod traits;
 
 #[global_allocator]

@@ -8,7 +8,6 @@ mod expiry;
 mod floats;
 mod glob;
 mod heard;
-mod history;
 mod hyperloglogs;
 mod lcs;
 mod serde;

@@ -1,29 +1,9 @@
-//! LZF beside a decoder that works a byte at a time.
+//! LZF on chosen inputs. The `lzf` target of the fuzz crate tries all others.
 
 use lzf::{Error, compress, decompress, decompress_to_vec, max_compressed_len};
-use proptest::collection::vec;
-use proptest::prelude::*;
 
 #[global_allocator]
 static ALLOCATOR: testkit::alloc::Counting = testkit::alloc::Counting;
-
-fn naive(input: &[u8]) -> Option<Vec<u8>> {
-    let (mut input, mut output) = (input.iter().map(|&byte| usize::from(byte)), Vec::new());
-    while let Some(control) = input.next() {
-        if control < 32 {
-            for _ in 0..=control {
-                output.push(input.next()? as u8);
-            }
-            continue;
-        }
-        let len = control / 32 + 2 + if control / 32 == 7 { input.next()? } else { 0 };
-        let distance = control % 32 * 256 + input.next()? + 1;
-        for _ in 0..len {
-            output.push(output[output.len().checked_sub(distance)?]);
-        }
-    }
-    Some(output)
-}
 
 fn packed(input: &[u8]) -> Vec<u8> {
     let mut output = vec![0; max_compressed_len(input.len())];
@@ -34,54 +14,6 @@ fn packed(input: &[u8]) -> Vec<u8> {
 fn noise(len: usize) -> Vec<u8> {
     let step = |n: &u64| Some(n.wrapping_mul(0x5851_f42d_4c95_7f2d).wrapping_add(1));
     std::iter::successors(Some(1), step).map(|n| (n >> 56) as u8).take(len).collect()
-}
-
-/// Noise, small alphabets and repeats of many periods, end to end.
-fn text() -> impl Strategy<Value = Vec<u8>> {
-    let piece = prop_oneof![
-        vec(any::<u8>(), 0..300),
-        vec(0..3_u8, 0..300),
-        (vec(any::<u8>(), 1..40), 1..60_usize).prop_map(|(unit, times)| unit.repeat(times)),
-    ];
-    vec(piece, 0..8).prop_map(|pieces| pieces.concat())
-}
-
-proptest! {
-    #![proptest_config(testkit::seeded(500))]
-
-    #[test]
-    fn any_input_comes_back(input in text()) {
-        let lzf = packed(&input);
-        prop_assert_eq!(naive(&lzf), Some(input.clone()));
-        prop_assert_eq!(decompress_to_vec(&lzf, input.len()), Ok(input));
-    }
-
-    #[test]
-    fn an_exact_buffer_is_enough_and_a_shorter_one_is_not(input in text()) {
-        let lzf = packed(&input);
-        let mut buffer = vec![0; lzf.len()];
-        prop_assert_eq!(compress(&input, &mut buffer), Some(lzf.len()));
-        prop_assert_eq!(&buffer, &lzf);
-        if let Some(short) = input.len().checked_sub(1) {
-            prop_assert_eq!(compress(&input, &mut buffer[1..]), None);
-            prop_assert_eq!(decompress(&lzf, &mut vec![0; short]), Err(Error::OutputTooSmall));
-        }
-    }
-
-    #[test]
-    fn damaged_input_is_read_as_the_naive_decoder_reads_it(
-        input in text(),
-        damage in vec(any::<(usize, u8)>(), 1..4),
-    ) {
-        let mut lzf = [packed(&input), vec![0, 0]].concat();
-        for (at, byte) in damage {
-            let at = at % lzf.len();
-            lzf[at] = byte;
-        }
-        let mut output = vec![0; lzf::max_decompressed_len(lzf.len())];
-        let read = decompress(&lzf, &mut output).map(|len| output[..len].to_vec());
-        prop_assert_eq!(read.ok(), naive(&lzf));
-    }
 }
 
 #[test]
@@ -98,7 +30,7 @@ fn a_match_reaches_8_kib_back_and_no_further() {
     let size_with_period = |period: usize| {
         let mut input = [noise(100), vec![0; period - 100]].concat();
         input.extend(noise(100));
-        assert_eq!(naive(&packed(&input)).unwrap(), input);
+        assert_eq!(decompress_to_vec(&packed(&input), input.len()).unwrap(), input);
         packed(&input).len()
     };
     assert!(size_with_period(8192) + 90 < size_with_period(8193));

@@ -4,8 +4,6 @@ use quicklist::{Form, Options, Quicklist};
 
 mod contract;
 mod memory;
-mod model;
-mod ops;
 mod recorded;
 mod serde;
 mod traits;

@@ -2,7 +2,6 @@
 
 mod encodings;
 mod memory;
-mod model;
 mod scores;
 mod serde;
 

@@ -2,7 +2,6 @@
 
 mod contract;
 mod memory;
-mod model;
 mod soundness;
 mod text;
 mod traits;

@@ -1,6 +1,5 @@
 //! Quoting and splitting. The expected values are what Redis 6.2.14 and its `redis-cli` give.
 
-use proptest::collection::vec;
 use proptest::prelude::*;
 use sds::{Sds, SplitArgsError, quote, split_args};
 
@@ -64,13 +63,6 @@ fn an_empty_separator_panics() {
 
 proptest! {
     #![proptest_config(testkit::seeded(500))]
-
-    #[test]
-    fn splitting_undoes_quoting(args in vec(vec(any::<u8>(), 0..20), 0..5)) {
-        let line = Sds::join(args.iter().map(|arg| quote(arg).to_string()), b" ");
-        prop_assert!(line.iter().all(|byte| (b' '..=b'~').contains(byte)));
-        prop_assert_eq!(split_args(&line).unwrap(), args);
-    }
 
     #[test]
     fn splitting_agrees_with_str_and_joining_undoes_it(text in "[ab,]{0,40}", by in "[a,]{1,3}") {

@@ -2,8 +2,6 @@
 
 mod contract;
 mod memory;
-mod model;
-mod ops;
 mod serde;
 mod soundness;
 mod traits;

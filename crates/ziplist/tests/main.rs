@@ -2,9 +2,8 @@
 
 mod contract;
 mod find;
+mod iter;
 mod memory;
-mod model;
-mod ops;
 mod recorded;
 mod serde;
 mod traits;

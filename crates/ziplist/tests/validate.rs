@@ -1,13 +1,9 @@
 //! Bytes from outside.
 
-use proptest::collection::vec;
-use proptest::prelude::*;
-use proptest::sample::Index;
 use ziplist::ErrorKind::*;
 use ziplist::{Ziplist, ZiplistDeque};
 
 use crate::framed;
-use crate::model::value;
 
 #[test]
 fn each_fault_is_named_with_its_offset() {
@@ -47,28 +43,4 @@ fn a_short_list_may_leave_its_count_to_a_walk() {
     assert_eq!((list.len(), list.get(-2)), (2, Some(1.into())));
     list.pop_front();
     assert_eq!(list.as_bytes(), framed(&["00 f3"]));
-}
-
-proptest! {
-    #![proptest_config(testkit::seeded(2_000))]
-
-    #[test]
-    fn a_damaged_list_is_refused_or_works(
-        values in vec(prop_oneof![value(), vec(any::<u8>(), 0..3)], 0..4),
-        damage in vec((any::<Index>(), any::<u8>()), 1..3),
-        added in value(),
-    ) {
-        let mut bytes = Ziplist::from_iter(&values).as_bytes().to_vec();
-        for (at, byte) in damage {
-            let at = at.index(bytes.len().min(24));
-            bytes[at] = byte;
-        }
-        if let Ok(mut list) = Ziplist::from_bytes(&bytes) {
-            let read = Vec::from_iter(list.iter().rev().map(|entry| entry.to_vec()));
-            list.push_front(&added).and(list.push_back(&added)).unwrap();
-            list.check_invariants();
-            prop_assert!(list.pop_front() == list.pop_back());
-            prop_assert_eq!(list, Ziplist::from_iter(read.iter().rev()));
-        }
-    }
 }

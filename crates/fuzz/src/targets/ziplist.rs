@@ -1,10 +1,17 @@
 //! Edits applied to both kinds of list and to a model that predicts their bytes.
 
+use std::rc::Rc;
+
 use ziplist::{CursorMut, Entry, Ziplist, ZiplistDeque};
+
+use crate::input::weighted;
+use crate::{Input, Plan};
+
+pub(super) const PLAN: Plan = Plan { run, samples: None, max_len: 480, cases: 300 };
 
 /// Indexes are taken modulo the length, so any operation fits any list.
 #[derive(Clone, Debug)]
-pub(crate) enum Op {
+enum Op {
     PushFront(Vec<u8>),
     PushBack(Vec<u8>),
     PopFront,
@@ -14,12 +21,23 @@ pub(crate) enum Op {
     Remove(usize, usize),
     RemoveRange(usize, usize),
     Append(Vec<Vec<u8>>),
+    /// Looks, with a stride, for the value at an index and for one that may be absent.
+    Find(usize, Vec<u8>, usize),
     Shrink,
 }
 
+/// A value, and the bytes that follow its `prevlen`.
+struct Item {
+    value: Vec<u8>,
+    encoded: Vec<u8>,
+}
+
+fn item(value: &[u8]) -> Rc<Item> {
+    Rc::new(Item { value: value.to_vec(), encoded: encode(value) })
+}
+
 /// Each value with the width of its `prevlen`, edited one entry at a time.
-#[derive(Default)]
-struct Model(Vec<(Vec<u8>, usize)>);
+struct Model(Vec<(Rc<Item>, usize)>);
 
 fn width_for(size: usize) -> usize {
     if size < 254 { 1 } else { 5 }
@@ -46,7 +64,7 @@ fn encode(value: &[u8]) -> Vec<u8> {
 
 impl Model {
     fn size_before(&self, at: usize) -> usize {
-        self.0[..at].last().map_or(0, |(value, width)| width + encode(value).len())
+        self.0[..at].last().map_or(0, |(item, width)| width + item.encoded.len())
     }
 
     fn widen(&mut self) {
@@ -63,40 +81,46 @@ impl Model {
     }
 
     fn insert(&mut self, at: usize, value: &[u8]) {
-        self.0.insert(at, (value.to_vec(), width_for(self.size_before(at))));
+        self.0.insert(at, (item(value), width_for(self.size_before(at))));
         if self.size_before(at + 1) >= 4 {
             self.refit(at + 1);
         }
     }
 
     fn remove(&mut self, at: usize) -> Option<Vec<u8>> {
-        let value = (at < self.0.len()).then(|| self.0.remove(at).0)?;
+        let value = (at < self.0.len()).then(|| self.0.remove(at).0.value.clone())?;
         self.refit(at);
         Some(value)
     }
 
     fn bytes(&self) -> Vec<u8> {
         let mut body = Vec::new();
-        for (at, (value, width)) in self.0.iter().enumerate() {
+        for (at, (item, width)) in self.0.iter().enumerate() {
             let previous = (self.size_before(at) as u32).to_le_bytes();
             body.extend(if *width == 1 { &[][..] } else { &[0xFE] });
             body.extend(&previous[..(*width).min(4)]);
-            body.extend(encode(value));
+            body.extend(&item.encoded);
         }
         let tail = 10 + body.len() - self.size_before(self.0.len());
         let fields = [body.len() + 11, tail].map(|field| (field as u32).to_le_bytes());
-        [fields.as_flattened(), &(self.0.len() as u16).to_le_bytes(), &body, &[0xFF]].concat()
+        let count = u16::try_from(self.0.len()).unwrap_or(u16::MAX);
+        [fields.as_flattened(), &count.to_le_bytes(), &body, &[0xFF]].concat()
     }
 }
 
-#[derive(Default)]
-pub(crate) struct Lists {
+struct Lists {
     list: Ziplist,
     deque: ZiplistDeque,
     model: Model,
 }
 
 impl Lists {
+    fn of_ones(len: usize) -> Self {
+        let list = Ziplist::from_iter(std::iter::repeat_n(1, len));
+        let deque = ZiplistDeque::try_from(list.as_bytes().to_vec()).unwrap();
+        Self { list, deque, model: Model(vec![(item(b"1"), 1); len]) }
+    }
+
     fn edit_at(&mut self, index: usize, edit: impl Fn(&mut CursorMut<'_>)) {
         for mut cursor in [self.list.cursor_front_mut(), self.deque.cursor_front_mut()] {
             cursor.seek(index);
@@ -105,7 +129,7 @@ impl Lists {
         }
     }
 
-    pub(crate) fn apply(&mut self, op: &Op) {
+    fn apply(&mut self, op: &Op) {
         let Self { list, deque, model } = self;
         let len = model.0.len();
         match op {
@@ -136,8 +160,8 @@ impl Lists {
             Op::Replace(_, _) if len == 0 => {}
             Op::Replace(at, value) => {
                 let at = at % len;
-                if encode(value).len() == encode(&model.0[at].0).len() {
-                    model.0[at].0.clone_from(value);
+                if encode(value).len() == model.0[at].0.encoded.len() {
+                    model.0[at].0 = item(value);
                 } else {
                     model.remove(at);
                     model.insert(at, value);
@@ -157,8 +181,16 @@ impl Lists {
             Op::Append(values) => {
                 let other = Ziplist::from_iter(values);
                 list.append(&other).and(deque.append(&other)).unwrap();
-                model.0.extend(values.iter().map(|value| (value.clone(), 1)));
+                model.0.extend(values.iter().map(|value| (item(value), 1)));
                 model.widen();
+            }
+            Op::Find(at, other, stride) => {
+                let values = || model.0.iter().map(|(item, _)| &item.value);
+                for wanted in values().nth(at % (len + 1)).into_iter().chain([other]) {
+                    let expected = values().step_by(*stride).position(|value| value == wanted);
+                    let found = list.find(wanted, *stride).map(|cursor| cursor.index());
+                    assert_eq!(found, expected.map(|nth| nth * stride));
+                }
             }
             Op::Shrink => {
                 deque.shrink_to_fit();
@@ -172,8 +204,49 @@ impl Lists {
         let Self { list, deque, model } = self;
         list.check_invariants();
         assert_eq!(list.as_bytes(), model.bytes());
+        assert_eq!(list.len(), model.0.len());
         assert_eq!(deque.view().as_bytes(), list.as_bytes());
-        let values = || model.0.iter().map(|(value, _)| Entry::Bytes(value));
+        let values = || model.0.iter().map(|(item, _)| Entry::Bytes(&item.value));
         assert!(list.iter().eq(values()) && list.iter().rev().eq(values().rev()));
     }
+}
+
+/// Draws a value of a size at which the format changes. Most make entries of about 254 bytes.
+pub(super) fn value(input: &mut Input<'_>) -> Vec<u8> {
+    weighted! { input;
+        8 => vec![input.any(); input.int(245..256)],
+        2 => input.vec(0..4, Input::any),
+        2 => input.noise(0..70),
+        3 => (input.any::<i64>() >> input.int(0..64)).to_string().into(),
+        1 => input.int(0..14).to_string().into(),
+    }
+}
+
+fn op(input: &mut Input<'_>) -> Op {
+    let index = |input: &mut Input<'_>| input.int(0..256);
+    weighted! { input;
+        3 => Op::PushFront(value(input)),
+        3 => Op::PushBack(value(input)),
+        2 => Op::PopFront,
+        1 => Op::PopBack,
+        3 => Op::Insert(index(input), input.vec(0..4, value)),
+        3 => Op::Replace(index(input), value(input)),
+        2 => Op::Remove(index(input), input.int(0..4)),
+        1 => Op::RemoveRange(index(input), input.int(0..6)),
+        1 => Op::Append(input.vec(0..5, value)),
+        1 => Op::Find(index(input), value(input), input.int(1..4)),
+        1 => Op::Shrink,
+    }
+}
+
+fn run(input: &mut Input<'_>) {
+    // The header's count gives out at 65,535.
+    let (len, steps) = input.setting(|input| {
+        weighted! { input;
+            62 => (0, 64),
+            2 => if cfg!(miri) { (0, 64) } else { (input.int(65_532..65_539), 4) },
+        }
+    });
+    let mut lists = Lists::of_ones(len);
+    input.steps(steps, op).for_each(|op| lists.apply(&op));
 }

@@ -6,9 +6,14 @@ use std::ops::Range;
 use quicklist::{Element, End, Options, OwnedEntry, Quicklist};
 use ziplist::Ziplist;
 
+use crate::input::weighted;
+use crate::{Input, Plan};
+
+pub(super) const PLAN: Plan = Plan { run, samples: None, max_len: 700, cases: 400 };
+
 /// Indexes are taken modulo the length, so any operation fits any list.
 #[derive(Clone, Debug)]
-pub(crate) enum Op {
+enum Op {
     Push(End, Vec<u8>),
     Pop(End),
     Insert(usize, Vec<u8>),
@@ -27,7 +32,7 @@ pub(crate) enum Op {
     Read(usize, usize, Vec<(End, usize)>),
 }
 
-pub(crate) struct Lists {
+struct Lists {
     list: Quicklist,
     model: VecDeque<Vec<u8>>,
 }
@@ -41,11 +46,11 @@ fn span(start: usize, count: usize, len: usize) -> Range<usize> {
 }
 
 impl Lists {
-    pub(crate) fn new(options: Options) -> Self {
+    fn new(options: Options) -> Self {
         Self { list: Quicklist::with_options(options), model: VecDeque::new() }
     }
 
-    pub(crate) fn apply(&mut self, op: &Op) {
+    fn apply(&mut self, op: &Op) {
         let Self { list, model } = self;
         let len = model.len();
         match *op {
@@ -143,4 +148,60 @@ impl Lists {
         assert!(list.iter().eq(values()), "{list:?}");
         assert_eq!((list.front(), list.back()), (values().next(), values().next_back()));
     }
+}
+
+fn value(input: &mut Input<'_>) -> Vec<u8> {
+    let run = |input: &mut Input<'_>, lens| vec![input.int(b'a'..b'c'); input.int(lens)];
+    weighted! { input;
+        6 => run(input, 40..42),
+        3 => run(input, 248..254),
+        3 => run(input, 1500..4100),
+        // About the size of a whole node, for each fill that counts bytes.
+        1 => {
+            let size = input.pick(&[8, 8, 8, 8, 4, 16, 32, 64]) << 10;
+            run(input, size - 20..size + 4)
+        },
+        4 => input.noise(0..60),
+        4 => (input.int(-2..3) * 1000).to_string().into(),
+    }
+}
+
+fn op(input: &mut Input<'_>) -> Op {
+    let index = |input: &mut Input<'_>| input.int(0..256);
+    let end = |input: &mut Input<'_>| input.pick(&[End::Front, End::Back]);
+    let skip = |input: &mut Input<'_>| (end(input), input.pick(&[0, 0, 0, 1, 2, 9]));
+    weighted! { input;
+        12 => Op::Push(end(input), value(input)),
+        4 => Op::Pop(end(input)),
+        4 => Op::Insert(index(input), value(input)),
+        4 => Op::InsertBeside(index(input), end(input), value(input)),
+        4 => Op::Set(index(input), value(input)),
+        1 => Op::Swap(index(input), index(input)),
+        2 => Op::Remove(index(input)),
+        2 => Op::RemoveRange(index(input), input.int(0..12)),
+        2 => Op::RemoveValue(index(input), end(input), input.int(0..5)),
+        1 => Op::Retain(input.int(0..5)),
+        1 => Op::Drain(index(input), input.int(0..12)),
+        2 => Op::Rotate(index(input)),
+        2 => Op::PushNode(input.vec(0..6, value)),
+        1 => Op::Append(input.vec(0..12, value)),
+        3 => Op::Read(index(input), index(input), input.vec(0..12, skip)),
+    }
+}
+
+fn options(input: &mut Input<'_>) -> Options {
+    let fill = weighted! { input;
+        6 => input.pick(&[-2, -1, 0, 2, 3, 5, 12]),
+        3 => input.int(-6..17),
+        1 => input.any(),
+    };
+    Options::new(
+        fill,
+        weighted!(input; 8 => input.int(0..4), 1 => input.int(4..12), 1 => input.any()),
+    )
+}
+
+fn run(input: &mut Input<'_>) {
+    let mut lists = Lists::new(input.setting(options));
+    input.steps(100, op).for_each(|op| lists.apply(&op));
 }

@@ -1,40 +1,18 @@
 //! One behavioural suite a type, run against a std model under each of its encodings.
+//!
+//! Each starts from a collection that may hold items already.
 
 use std::collections::{BTreeMap, BTreeSet, VecDeque};
 use std::ops::Bound::{self, Excluded, Included, Unbounded};
 use std::ops::RangeBounds;
 
-use proptest::collection::vec;
-use proptest::prelude::*;
 use rand::SeedableRng;
 use rand::rngs::SmallRng;
 use redis_object::{
     Collection, Encoding, End, Hash, Limits, List, ListLayout, Score, Set, SortedSet,
 };
 
-use crate::limits_of;
-
-/// An operation's number, two texts and two small numbers. Each type reads them in its own way.
-type Step = (u8, Vec<u8>, Vec<u8>, usize, usize);
-
-fn text() -> impl Strategy<Value = Vec<u8>> {
-    let awkward = ["", "007", "-0", "+1", "a\0b", "9223372036854775807", "9223372036854775808"];
-    prop_oneof![
-        8 => (-3..12_i64).prop_map(|n| n.to_string().into_bytes()),
-        2 => vec(b'a'..b'd', 1..3),
-        1 => proptest::sample::select(awkward.to_vec()).prop_map(Vec::from),
-        1 => (252..258_usize).prop_map(|len| vec![b'x'; len]),
-    ]
-}
-
-fn steps() -> impl Strategy<Value = Vec<Step>> {
-    vec((0..12_u8, text(), text(), 0..14_usize, 0..14_usize), 0..120)
-}
-
-/// Always large, converting on the way, or always compact: the most items and the longest text.
-fn bounds() -> impl Strategy<Value = (usize, usize)> {
-    proptest::sample::select(vec![(0, 0), (6, 1000), (1000, 8), (1000, 1000)])
-}
+use super::Step;
 
 /// Checks that a scan, a random pick and a sample all draw on exactly `expected`.
 macro_rules! check_picks {
@@ -54,9 +32,9 @@ macro_rules! check_picks {
     }};
 }
 
-fn run_list(steps: Vec<Step>, limits: &Limits) {
-    let (mut list, mut model) = (List::new(limits), VecDeque::<Vec<u8>>::new());
-    let mut outgrown = false;
+pub(super) fn list(list: &mut List, steps: Vec<Step>, limits: &Limits) {
+    let mut model = VecDeque::from_iter(list.iter().map(Vec::from));
+    let mut outgrown = list.encoding() == Encoding::LinkedList;
     for (op, element, _, a, b) in steps {
         let (before, snapshot) = (model.clone(), list.clone());
         let end = if b % 2 == 0 { End::Front } else { End::Back };
@@ -101,6 +79,7 @@ fn run_list(steps: Vec<Step>, limits: &Limits) {
         }
         list.check_invariants();
         assert!(list.iter().eq(&model) && snapshot.iter().eq(&before));
+        assert_eq!((list.len(), *list == snapshot), (model.len(), model == before));
         outgrown |= model.len() > limits.list_max_ziplist_entries
             || model.iter().any(|element| element.len() > limits.list_max_ziplist_value);
         let classic = if outgrown { Encoding::LinkedList } else { Encoding::Ziplist };
@@ -122,16 +101,19 @@ fn score(number: usize) -> Score {
     Score::new(scores[number % scores.len()]).unwrap()
 }
 
-fn run_hash(steps: Vec<Step>, items: usize, text: usize) {
-    let limits = limits_of(items, text);
-    let (mut hash, mut model, mut outgrown) = (Hash::new(&limits), BTreeMap::new(), false);
+pub(super) fn hash(hash: &mut Hash, steps: Vec<Step>, limits: &Limits) {
+    let (items, text) = (limits.hash_max_ziplist_entries, limits.hash_max_ziplist_value);
+    let content = |hash: &Hash| {
+        hash.iter().map(|(f, v)| (f.to_vec(), v.to_vec())).collect::<BTreeMap<_, _>>()
+    };
+    let (mut model, mut outgrown) = (content(hash), hash.encoding() == Encoding::Hashtable);
     for (op, field, value, amount, _) in steps {
         let (before, snapshot) = (model.clone(), hash.clone());
         match op {
             0..6 => {
                 outgrown |= field.len().max(value.len()) > text;
                 assert_eq!(
-                    hash.insert(&field, &value, &limits),
+                    hash.insert(&field, &value, limits),
                     model.insert(field, value).is_none()
                 );
             }
@@ -139,34 +121,33 @@ fn run_hash(steps: Vec<Step>, items: usize, text: usize) {
             9 => {
                 check_picks!(hash, BTreeSet::from_iter(model.clone()), amount, |(field, value)| {
                     (Vec::<u8>::from(field), Vec::<u8>::from(value))
-                })
+                });
             }
             _ => assert_eq!(hash.get(&field).map(Vec::from).as_ref(), model.get(&field)),
         }
         hash.check_invariants();
-        let content = |hash: &Hash| {
-            hash.iter().map(|(f, v)| (f.to_vec(), v.to_vec())).collect::<BTreeMap<_, _>>()
-        };
         assert_eq!(
-            (hash.len(), &content(&hash), &content(&snapshot)),
+            (hash.len(), &content(hash), &content(&snapshot)),
             (model.len(), &model, &before)
         );
-        assert_eq!(hash == snapshot, model == before);
+        assert_eq!(*hash == snapshot, model == before);
         outgrown |= model.len() > items;
         assert_eq!(hash.encoding(), if outgrown { Encoding::Hashtable } else { Encoding::Ziplist });
     }
 }
 
-fn run_set(steps: Vec<Step>, items: usize, text: usize) {
-    let limits = limits_of(items, text);
-    let (mut set, mut model, mut outgrown) = (Set::new(&limits), BTreeSet::new(), false);
+/// Under generous limits only numbers are inserted, or the set would not stay an intset for long.
+pub(super) fn set(set: &mut Set, steps: Vec<Step>, limits: &Limits) {
+    let (items, text) = (limits.set_max_intset_entries, limits.hash_max_ziplist_value);
+    let content = |set: &Set| set.iter().map(Vec::from).collect::<BTreeSet<_>>();
+    let (mut model, mut outgrown) = (content(set), set.encoding() == Encoding::Hashtable);
     for (op, member, _, amount, _) in steps {
         let (before, snapshot) = (model.clone(), set.clone());
         let is_number = ziplist::parse_int(&member).is_some();
         match op {
             0..6 if is_number || text < 1000 => {
                 outgrown |= !is_number;
-                assert_eq!(set.insert(&member, &limits), model.insert(member));
+                assert_eq!(set.insert(&member, limits), model.insert(member));
             }
             6 | 7 => assert_eq!(set.remove(&member), model.remove(&member)),
             8 => match set.remove_random(&mut SmallRng::seed_from_u64(amount as u64)) {
@@ -177,35 +158,30 @@ fn run_set(steps: Vec<Step>, items: usize, text: usize) {
             _ => assert_eq!(set.contains(&member), model.contains(&member)),
         }
         set.check_invariants();
-        let content = |set: &Set| set.iter().map(Vec::from).collect::<BTreeSet<_>>();
-        assert_eq!(
-            (set.len(), &content(&set), &content(&snapshot)),
-            (model.len(), &model, &before)
-        );
-        assert_eq!(set == snapshot, model == before);
+        assert_eq!((set.len(), &content(set), &content(&snapshot)), (model.len(), &model, &before));
+        assert_eq!(*set == snapshot, model == before);
         outgrown |= model.len() > items;
         assert_eq!(set.encoding(), if outgrown { Encoding::Hashtable } else { Encoding::Intset });
     }
 }
 
 /// With `level`, all scores are equal, as ranges by member need.
-fn run_sorted_set(steps: Vec<Step>, items: usize, text: usize, level: bool) {
-    let limits = limits_of(items, text);
-    let (mut set, mut outgrown) = (SortedSet::new(&limits), false);
-    let mut model = Vec::<(Score, Vec<u8>)>::new();
+pub(super) fn sorted_set(set: &mut SortedSet, steps: Vec<Step>, limits: &Limits, level: bool) {
+    let (items, text) = (limits.zset_max_ziplist_entries, limits.zset_max_ziplist_value);
+    let content = |members: redis_object::Scored<'_>| {
+        members.map(|(member, score)| (score, member.to_vec())).collect::<Vec<_>>()
+    };
+    let (mut model, mut outgrown) = (content(set.iter()), set.encoding() == Encoding::Skiplist);
     for (op, member, other, a, b) in steps {
         let (before, snapshot) = (model.clone(), set.clone());
         let rank = model.iter().position(|(_, it)| *it == member);
         let old = rank.map(|rank| model[rank].0);
         let range = a.min(b).min(model.len())..b.min(model.len());
-        let content = |members: redis_object::Scored<'_>| {
-            members.map(|(member, score)| (score, member.to_vec())).collect::<Vec<_>>()
-        };
         match op {
             0..6 => {
                 let new = score(if level { 0 } else { a });
                 outgrown |= member.len() > text;
-                assert_eq!(set.insert(&member, new, &limits), old);
+                assert_eq!(set.insert(&member, new, limits), old);
                 model.retain(|(_, it)| *it != member);
                 model.push((new, member));
                 model.sort();
@@ -238,42 +214,8 @@ fn run_sorted_set(steps: Vec<Step>, items: usize, text: usize, level: bool) {
         }
         set.check_invariants();
         assert_eq!((&content(set.iter()), &content(snapshot.iter())), (&model, &before));
+        assert_eq!((set.len(), *set == snapshot), (model.len(), model == before));
         outgrown |= model.len() > items;
         assert_eq!(set.encoding(), if outgrown { Encoding::Skiplist } else { Encoding::Ziplist });
-    }
-}
-
-proptest! {
-    #![proptest_config(testkit::seeded(200))]
-
-    #[test]
-    fn a_classic_list_matches_a_deque(steps in steps(), (items, text) in bounds()) {
-        run_list(steps, &limits_of(items, text));
-    }
-
-    #[test]
-    fn a_quicklist_matches_a_deque(steps in steps(), fill in -1..4, depth in 0..2_u32) {
-        let mut limits = Limits::default();
-        limits.quicklist = quicklist::Options::new(fill, depth);
-        run_list(steps, &limits);
-    }
-
-    #[test]
-    fn a_hash_matches_a_map(steps in steps(), (items, text) in bounds()) {
-        run_hash(steps, items, text);
-    }
-
-    #[test]
-    fn a_set_matches_a_set(steps in steps(), (items, text) in bounds()) {
-        run_set(steps, items, text);
-    }
-
-    #[test]
-    fn a_sorted_set_matches_a_sorted_vector(
-        steps in steps(),
-        (items, text) in bounds(),
-        level in any::<bool>(),
-    ) {
-        run_sorted_set(steps, items, text, level);
     }
 }

@@ -8,10 +8,20 @@ use dict::{DefaultHashBuilder, Growth, ResizePolicy, Table};
 use rand::SeedableRng;
 use rand::rngs::SmallRng;
 
+use crate::Input;
+use crate::input::weighted;
+use crate::tally::Tallied;
+
 type Pair = (u16, u32);
+/// An entry of the table, which must be dropped exactly once.
+type Stored = (u16, u32, Tallied<()>);
+
+fn copied(stored: &Stored) -> Pair {
+    (stored.0, stored.1)
+}
 
 #[derive(Clone, Debug)]
-pub(crate) enum Op {
+enum Op {
     Insert(u16, u32),
     InsertRun { first: u16, count: u16 },
     Change(u16, u32),
@@ -33,8 +43,8 @@ pub(crate) enum Op {
     Clone,
 }
 
-pub(crate) struct Model {
-    table: Table<Pair>,
+struct Model {
+    table: Table<Stored>,
     expected: BTreeMap<u16, u32>,
     /// The hash bits that vary. Fewer make longer chains.
     mask: u64,
@@ -45,26 +55,27 @@ pub(crate) struct Model {
 }
 
 impl Model {
-    pub(crate) fn new(mask: u64) -> Self {
+    fn new(mask: u64) -> Self {
         let (table, expected, owed) = Default::default();
         Self { table, expected, mask, rng: SmallRng::seed_from_u64(mask), cursor: 0, owed }
     }
 
-    fn hasher(&self) -> impl Fn(&Pair) -> u64 + Copy + use<> {
+    fn hasher(&self) -> impl Fn(&Stored) -> u64 + Copy + use<> {
         const STATE: DefaultHashBuilder = DefaultHashBuilder::with_seed(1);
         let mask = self.mask;
         move |pair| STATE.hash_one(pair.0) & mask
     }
 
     fn hash(&self, key: u16) -> u64 {
-        self.hasher()(&(key, 0))
+        self.hasher()(&(key, 0, Tallied::new(())))
     }
 
     fn insert(&mut self, key: u16, value: u32) {
         let old = match self.table.entry(self.hash(key), |pair| pair.0 == key, self.hasher()) {
             Entry::Occupied(entry) => Some(std::mem::replace(&mut entry.into_mut().1, value)),
             Entry::Vacant(entry) => {
-                assert_eq!(entry.insert((key, value)).get(), &(key, value));
+                let stored = entry.insert((key, value, Tallied::new(())));
+                assert_eq!(copied(stored.get()), (key, value));
                 None
             }
         };
@@ -73,7 +84,7 @@ impl Model {
 
     fn remove(&mut self, key: u16) {
         let removed = self.table.remove(self.hash(key), |pair| pair.0 == key, self.hasher());
-        assert_eq!(removed, self.forget(key));
+        assert_eq!(removed.as_ref().map(copied), self.forget(key));
     }
 
     fn forget(&mut self, key: u16) -> Option<Pair> {
@@ -81,22 +92,22 @@ impl Model {
         self.expected.remove_entry(&key)
     }
 
-    fn forget_all(&mut self, removed: Vec<Pair>) {
-        removed.into_iter().for_each(|pair| assert_eq!(self.forget(pair.0), Some(pair)));
+    fn forget_all(&mut self, removed: Vec<Stored>) {
+        removed.iter().map(copied).for_each(|pair| assert_eq!(self.forget(pair.0), Some(pair)));
     }
 
     fn scan(&mut self) {
         if self.cursor == 0 {
             self.owed = self.expected.keys().copied().collect();
         }
-        self.cursor = self.table.scan(self.cursor, |(key, value)| {
+        self.cursor = self.table.scan(self.cursor, |(key, value, _)| {
             assert_eq!(self.expected.get(key), Some(value));
             self.owed.remove(key);
         });
         assert!(self.cursor != 0 || self.owed.is_empty(), "the scan missed {:?}", self.owed);
     }
 
-    pub(crate) fn apply(&mut self, op: &Op) {
+    fn apply(&mut self, op: &Op) {
         let hasher = self.hasher();
         match *op {
             Op::Insert(key, value) => self.insert(key, value),
@@ -119,7 +130,7 @@ impl Model {
                     Entry::Occupied(entry) => Some(entry.remove()),
                     Entry::Vacant(_) => None,
                 };
-                assert_eq!(removed, self.forget(key));
+                assert_eq!(removed.as_ref().map(copied), self.forget(key));
             }
             Op::RemoveRun { first, count } => {
                 (first..first.saturating_add(count)).for_each(|key| self.remove(key));
@@ -161,7 +172,7 @@ impl Model {
                 let sample = self.table.sample(&mut self.rng, amount.into());
                 assert_eq!(sample.len(), self.expected.len().min(amount.into()));
                 assert_eq!(BTreeSet::from_iter(&sample).len(), sample.len());
-                assert!(sample.iter().all(|(key, value)| self.expected[key] == *value));
+                assert!(sample.iter().all(|(key, value, _)| self.expected[key] == *value));
             }
             Op::Scan { calls } => (0..calls).for_each(|_| self.scan()),
             Op::Rehash(buckets) => {
@@ -188,8 +199,42 @@ impl Model {
         self.table.check_invariants();
         self.table.check_hashes(self.hasher());
         assert_eq!(self.table.iter().len(), self.expected.len());
-        let mut pairs: Vec<_> = self.table.iter().map(|(key, value)| (key, value)).collect();
+        let mut pairs: Vec<_> = self.table.iter().map(|(key, value, _)| (key, value)).collect();
         pairs.sort_unstable();
         assert!(pairs.into_iter().eq(&self.expected));
     }
+}
+
+fn op(input: &mut Input<'_>, keys: u16) -> Op {
+    let key = |input: &mut Input<'_>| input.int(0..keys);
+    let few = |input: &mut Input<'_>| input.int(0..keys / 16 + 2);
+    weighted! { input;
+        6 => Op::Insert(key(input), input.int(0..256)),
+        8 => Op::InsertRun { first: key(input) / 2, count: key(input) },
+        2 => Op::Change(key(input), input.int(0..256)),
+        1 => Op::ChangeAll,
+        3 => Op::Remove(key(input)),
+        3 => Op::RemoveEntry(key(input)),
+        4 => Op::RemoveRun { first: key(input), count: key(input) },
+        2 => Op::RemoveRandom(key(input)),
+        1 => Op::Retain { modulus: input.int(1..40) },
+        3 => Op::Extract { modulus: input.int(1..4), limit: key(input) },
+        1 => Op::Drain { limit: key(input) },
+        2 => Op::Sample(few(input)),
+        8 => Op::Scan { calls: few(input) },
+        5 => Op::Rehash(few(input)),
+        4 => Op::Reserve(key(input) * 2),
+        1 => Op::ShrinkTo(key(input)),
+        2 => Op::Policy(input.pick(&[ResizePolicy::Allow, ResizePolicy::Avoid])),
+        2 => Op::Veto(input.pick(&[Growth::Allowed, Growth::Vetoed])),
+        2 => Op::Clone,
+    }
+}
+
+/// Runs steps on keys below `keys`, whose hashes differ only in the bits of one of `masks`.
+pub(super) fn run(input: &mut Input<'_>, keys: u16, masks: &[u64], steps: usize) {
+    let mask = input.pick(masks);
+    input.note(format_args!("keys below {keys}, hashes under the mask {mask:#x}"));
+    let mut model = Model::new(mask);
+    input.steps(steps, |input| op(input, keys)).for_each(|op| model.apply(&op));
 }

@@ -4,12 +4,18 @@ use std::ops::{Bound, Range, RangeBounds};
 
 use skiplist::SkipList;
 
+use crate::input::weighted;
+use crate::tally::Tallied;
+use crate::{Input, Plan};
+
+pub(super) const PLAN: Plan = Plan { run, samples: None, max_len: 480, cases: 400 };
+
 type Entry = (u16, u16);
-pub(crate) type Bounds<T> = (Bound<T>, Bound<T>);
+type Bounds<T> = (Bound<T>, Bound<T>);
 
 /// An operation. A `usize` that picks an entry is taken modulo the length.
 #[derive(Clone, Debug)]
-pub(crate) enum Op {
+enum Op {
     Insert(Entry),
     /// Inserts `count` entries, each `step` on from the last, so that nodes fill and split.
     InsertRun {
@@ -44,8 +50,12 @@ pub(crate) enum Op {
     Clear,
 }
 
-fn copied((score, &member): (u16, &u16)) -> Entry {
-    (score, member)
+fn copied((score, member): (u16, &Tallied<u16>)) -> Entry {
+    (score, member.get())
+}
+
+fn taken((score, member): (u16, Tallied<u16>)) -> Entry {
+    (score, member.get())
 }
 
 /// Returns the ranks below `len` that `bounds` contains.
@@ -54,16 +64,15 @@ fn existing(bounds: Bounds<usize>, len: usize) -> Range<usize> {
     ranks.next().map_or(0..0, |start| start..ranks.next_back().unwrap_or(start) + 1)
 }
 
-#[derive(Default)]
 struct Pair {
-    list: SkipList<u16, u16>,
+    list: SkipList<u16, Tallied<u16>>,
     model: Vec<Entry>,
 }
 
 impl Pair {
     fn insert(&mut self, entry: Entry) {
         let vacancy = self.model.binary_search(&entry).err();
-        assert_eq!(self.list.insert(entry.0, entry.1), vacancy.is_some());
+        assert_eq!(self.list.insert(entry.0, Tallied::new(entry.1)), vacancy.is_some());
         if let Some(rank) = vacancy {
             self.model.insert(rank, entry);
         }
@@ -71,7 +80,7 @@ impl Pair {
 
     fn remove(&mut self, entry: Entry) {
         let expected = self.model.binary_search(&entry).ok().map(|rank| self.model.remove(rank).1);
-        assert_eq!(self.list.remove(entry.0, &entry.1), expected);
+        assert_eq!(self.list.remove(entry.0, &entry.1).map(|it| it.get()), expected);
     }
 
     fn pick(&self, pick: usize) -> Entry {
@@ -120,10 +129,11 @@ impl Pair {
             }
             Op::PopFirst(count) => (0..count).for_each(|_| {
                 let expected = (!self.model.is_empty()).then(|| self.model.remove(0));
-                assert_eq!(self.list.pop_first(), expected);
+                assert_eq!(self.list.pop_first().map(taken), expected);
             }),
             Op::PopLast(count) => {
-                (0..count).for_each(|_| assert_eq!(self.list.pop_last(), self.model.pop()));
+                (0..count)
+                    .for_each(|_| assert_eq!(self.list.pop_last().map(taken), self.model.pop()));
             }
             Op::SetScores { pick, change, count } => (0..count.into()).for_each(|n: usize| {
                 let entry = self.pick(pick + n);
@@ -131,7 +141,7 @@ impl Pair {
             }),
             Op::Drain(ranks) => {
                 let mut theirs = self.model.drain(existing(ranks, self.model.len()));
-                let mut ours = self.list.drain(ranks);
+                let mut ours = self.list.drain(ranks).map(taken);
                 assert_eq!(ours.len(), theirs.len());
                 assert!(ours.by_ref().rev().take(300).eq(theirs.by_ref().rev().take(300)));
                 assert!(ours.eq(theirs));
@@ -143,18 +153,19 @@ impl Pair {
                 assert!(self.list.range_by_score(scores).map(copied).eq(theirs));
             }
             Op::Members(members) => {
-                let ranks = self.list.member_ranks(members);
+                let ranks = self.list.member_ranks::<u16>(members);
                 assert!(ranks.start <= ranks.end && ranks.end <= self.model.len());
                 if self.model.is_sorted_by_key(|entry| entry.1) {
                     let theirs = self.model.iter().copied().filter(|e| members.contains(&e.1));
-                    assert_eq!(self.list.count_by_member(members), theirs.clone().count());
-                    assert!(self.list.range_by_member(members).map(copied).eq(theirs));
+                    assert_eq!(self.list.count_by_member::<u16>(members), theirs.clone().count());
+                    assert!(self.list.range_by_member::<u16>(members).map(copied).eq(theirs));
                 }
             }
             Op::Rank(entry) => {
                 let found = self.model.binary_search(&entry);
                 assert_eq!(self.list.rank(entry.0, &entry.1), found.ok());
-                let point = self.list.partition_point(|score, &member| (score, member) < entry);
+                let point =
+                    self.list.partition_point(|score, member| copied((score, member)) < entry);
                 assert_eq!(point, found.unwrap_or_else(|rank| rank));
             }
             Op::Clone => self.list = self.list.clone(),
@@ -169,10 +180,91 @@ impl Pair {
     }
 }
 
-/// Applies `ops` to an empty list, and checks it after each.
-pub(crate) fn run(seed: u64, ops: Vec<Op>) {
+fn bounds<T>(input: &mut Input<'_>, draw: fn(&mut Input<'_>) -> T) -> Bounds<T> {
+    (input.bound(draw), input.bound(draw))
+}
+
+fn score(input: &mut Input<'_>) -> u16 {
+    weighted!(input; 1 => input.int(0..4), 1 => input.int(0..2000))
+}
+
+fn entry(input: &mut Input<'_>) -> Entry {
+    (score(input), weighted!(input; 1 => input.int(0..3), 1 => input.any()))
+}
+
+fn op(input: &mut Input<'_>) -> Op {
+    let count = |input: &mut Input<'_>| input.int(0..if cfg!(miri) { 600 } else { 1800 });
+    let pick = |input: &mut Input<'_>| input.int(0..10_000);
+    let rank = |input: &mut Input<'_>| input.int(0..6000);
+    let small = |input: &mut Input<'_>| input.int(-2..3);
+    let change = |it: &mut Input<'_>| weighted!(it; 1 => it.int(-3..3), 1 => it.int(-900..900));
+    weighted! { input;
+        4 => Op::Insert(entry(input)),
+        12 => Op::InsertRun {
+            from: entry(input),
+            step: (small(input), small(input)),
+            count: count(input),
+        },
+        2 => Op::Remove(entry(input)),
+        4 => Op::RemoveRun { pick: pick(input), stride: input.int(0..4), count: count(input) },
+        2 => Op::PopFirst(count(input)),
+        2 => Op::PopLast(count(input)),
+        4 => Op::SetScores { pick: pick(input), change: change(input), count: input.int(0..300) },
+        3 => Op::Drain(bounds(input, rank)),
+        4 => Op::Walk(bounds(input, rank), input.vec(0..12, change)),
+        3 => Op::Scores(bounds(input, score)),
+        1 => Op::Members(bounds(input, |it| it.any())),
+        2 => Op::Rank(entry(input)),
+        1 => input.pick(&[Op::Clone, Op::Rebuild, Op::Clear]),
+    }
+}
+
+/// Draws an operation that keeps every score at zero, and so the members in order.
+fn op_on_equal_scores(input: &mut Input<'_>) -> Op {
+    let member = |input: &mut Input<'_>| input.int(0..4000);
+    weighted! { input;
+        1 => Op::InsertRun {
+            from: (0, member(input)),
+            step: (0, input.int(-3..4)),
+            count: input.int(0..1200),
+        },
+        1 => Op::Remove((0, member(input))),
+        1 => Op::Rank((0, member(input))),
+        1 => Op::Members(bounds(input, member)),
+    }
+}
+
+/// Draws an operation that cuts a long list down by degrees, never at one stroke.
+fn op_on_a_long_list(input: &mut Input<'_>) -> Op {
+    let other = weighted!(input; 1 => None, 2 => Some(op(input)));
+    other.filter(|op| !matches!(op, Op::Clear | Op::Drain(_))).unwrap_or_else(|| {
+        let start = input.int(0..20_000);
+        Op::Drain((Bound::Included(start), Bound::Excluded(start + input.int(0..6000))))
+    })
+}
+
+#[derive(Debug)]
+enum Shape {
+    Mixed,
+    EqualScores,
+    /// A hundred nodes make towers tall enough, and leave enough of them unused, to be moved about.
+    Long,
+}
+
+fn run(input: &mut Input<'_>) {
+    let seed = input.setting(Input::any::<u16>).into();
     let mut pair = Pair { list: SkipList::with_seed(seed), model: Vec::new() };
-    for op in ops {
+    let shape = weighted!(input; 30 => Shape::Mixed, 32 => Shape::EqualScores, 2 => Shape::Long);
+    let (steps, draw): (_, fn(&mut Input<'_>) -> Op) = match input.note(shape) {
+        Shape::Mixed => (60, op),
+        Shape::EqualScores => (30, op_on_equal_scores),
+        Shape::Long => {
+            let count = if cfg!(miri) { 2000 } else { 60_000 };
+            pair.apply(Op::InsertRun { from: (0, 0), step: (1, 1), count });
+            (60, op_on_a_long_list)
+        }
+    };
+    for op in input.steps(steps, draw) {
         pair.apply(op);
         let Pair { list, model } = &pair;
         list.check_invariants();
@@ -181,8 +273,8 @@ pub(crate) fn run(seed: u64, ops: Vec<Op>) {
         assert_eq!(list.last().map(copied), model.last().copied());
     }
     for (rank, &(score, member)) in pair.model.iter().enumerate() {
-        assert_eq!(pair.list.get(rank), Some((score, &member)));
+        assert_eq!(pair.list.get(rank).map(copied), Some((score, member)));
         assert_eq!(pair.list.rank(score, &member), Some(rank));
     }
-    assert!(pair.list.into_iter().rev().eq(pair.model.into_iter().rev()));
+    assert!(pair.list.into_iter().rev().map(taken).eq(pair.model.into_iter().rev()));
 }

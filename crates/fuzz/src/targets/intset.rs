@@ -4,8 +4,11 @@ use std::collections::BTreeSet;
 use std::ops::{Bound, RangeBounds};
 
 use intset::IntSet;
-use proptest::collection::vec;
-use proptest::prelude::*;
+
+use crate::input::weighted;
+use crate::{Input, Plan};
+
+pub(super) const PLAN: Plan = Plan { run, samples: None, max_len: 280, cases: 300 };
 
 #[derive(Clone, Debug)]
 enum Op {
@@ -91,47 +94,50 @@ impl Op {
 }
 
 /// Mostly small values, so that they meet. The rest lie about the limits of the first `widths`.
-fn value(widths: usize) -> impl Strategy<Value = i64> + Clone {
-    let limit = (0..widths, any::<bool>(), -2..=2_i64).prop_map(|(width, negative, offset)| {
-        let max = [0x7fff - 2, 0x7fff, 0x7fff_ffff, i64::MAX][width];
-        (if negative { !max } else { max }).saturating_add(offset)
-    });
-    prop_oneof![5 => -200..200_i64, 1 => limit]
-}
-
-fn op(widths: usize) -> impl Strategy<Value = Op> {
-    let values = |widths| prop_oneof![vec(value(widths), 0..6), vec(value(widths), 0..300)];
-    let bound = || {
-        proptest::arbitrary::any::<Bound<()>>()
-            .prop_flat_map(|kind| value(4).prop_map(move |at| kind.map(|()| at)))
-    };
-    prop_oneof![
-        8 => value(widths).prop_map(Op::Insert),
-        6 => value(4).prop_map(Op::Remove),
-        2 => Just(Op::PopFirst),
-        2 => Just(Op::PopLast),
-        2 => values(widths).prop_map(Op::Extend),
-        2 => (1..5_i64).prop_map(Op::DropMultiples),
-        1 => Just(Op::Clear),
-        4 => value(4).prop_map(Op::Rank),
-        4 => (bound(), bound()).prop_map(|(start, end)| Op::Range(start, end)),
-        3 => (1..=4_usize).prop_flat_map(move |widths| (values(widths), value(4)))
-            .prop_map(|(values, widener)| Op::Combine(values, widener)),
-    ]
-}
-
-proptest! {
-    #![proptest_config(testkit::seeded(300))]
-
-    #[test]
-    fn a_set_behaves_as_a_btree_set_and_accounts_for_its_memory(
-        ops in (1..=4_usize).prop_flat_map(|widths| vec(op(widths), 0..50)),
-    ) {
-        let (set, usage) = testkit::alloc::measure(|| {
-            let (mut set, mut model) = (IntSet::new(), BTreeSet::new());
-            ops.iter().for_each(|op| op.apply(&mut set, &mut model));
-            set
-        });
-        prop_assert_eq!(set.heap_bytes() as isize, usage.bytes);
+pub(super) fn value(input: &mut Input<'_>, widths: usize) -> i64 {
+    weighted! { input;
+        5 => input.int(-200..200),
+        1 => {
+            let max = input.pick(&[0x7fff - 2, 0x7fff, 0x7fff_ffff, i64::MAX][..widths]);
+            input.pick(&[max, !max]).saturating_add(input.int(-2..3))
+        },
     }
+}
+
+fn values(input: &mut Input<'_>, widths: usize) -> Vec<i64> {
+    weighted! { input;
+        1 => input.vec(0..6, |it| value(it, widths)),
+        1 => input.bulk(0..300, |it| value(it, widths)),
+    }
+}
+
+fn op(input: &mut Input<'_>, widths: usize) -> Op {
+    let any = |input: &mut Input<'_>| value(input, 4);
+    weighted! { input;
+        8 => Op::Insert(value(input, widths)),
+        6 => Op::Remove(any(input)),
+        2 => Op::PopFirst,
+        2 => Op::PopLast,
+        2 => Op::Extend(values(input, widths)),
+        2 => Op::DropMultiples(input.int(1..5)),
+        1 => Op::Clear,
+        4 => Op::Rank(any(input)),
+        4 => Op::Range(input.bound(any), input.bound(any)),
+        3 => {
+            let widths = input.int(1..5);
+            Op::Combine(values(input, widths), any(input))
+        },
+    }
+}
+
+/// Runs steps on a set that may have members already.
+pub(super) fn edit(set: &mut IntSet, input: &mut Input<'_>) {
+    let (mut model, widths) = (set.iter().collect(), input.int(1..5));
+    input.steps(50, |input| op(input, widths)).for_each(|op| op.apply(set, &mut model));
+}
+
+fn run(input: &mut Input<'_>) {
+    let mut set = IntSet::new();
+    let ((), usage) = testkit::alloc::measure(|| edit(&mut set, input));
+    assert_eq!(set.heap_bytes() as isize, usage.bytes);
 }

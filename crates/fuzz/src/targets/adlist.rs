@@ -1,8 +1,14 @@
 //! Sequences of operations, against a `Vec`. No value is used twice, so a value names its node.
 
 use adlist::{Handle, List};
-use proptest::collection::vec;
-use proptest::prelude::*;
+
+use crate::input::weighted;
+use crate::tally::Tallied;
+use crate::{Input, Plan};
+
+pub(super) const PLAN: Plan = Plan { run, samples: None, max_len: 240, cases: 500 };
+
+type Value = Tallied<usize>;
 
 /// Numbers are taken modulo whatever they choose among.
 #[derive(Clone, Debug)]
@@ -42,33 +48,33 @@ enum Step {
 
 #[derive(Default)]
 struct Model {
-    values: Vec<usize>,
+    values: Vec<Value>,
     /// Every handle ever taken, stale or not, with its value.
-    handles: Vec<(Handle, usize)>,
+    handles: Vec<(Handle, Value)>,
     made: usize,
 }
 
 impl Model {
     /// Inserts `count` new values at `at`, and returns them.
-    fn add(&mut self, at: usize, count: usize) -> List<usize> {
-        let values = self.made..self.made + count;
-        self.made = values.end;
+    fn add(&mut self, at: usize, count: usize) -> List<Value> {
+        let values = (self.made..self.made + count).map(Value::new);
+        self.made += count;
         self.values.splice(at..at, values.clone());
         values.collect()
     }
 
-    fn add_one(&mut self, at: usize) -> usize {
+    fn add_one(&mut self, at: usize) -> Value {
         self.add(at, 1).pop_front().unwrap()
     }
 
-    fn index_of(&self, value: usize) -> Option<usize> {
-        self.values.iter().position(|&other| other == value)
+    fn index_of(&self, value: &Value) -> Option<usize> {
+        self.values.iter().position(|other| other == value)
     }
 
     /// A handle, and the index of its element unless it is stale.
     fn pick(&self, choice: usize) -> (Handle, Option<usize>) {
         match self.handles.iter().rev().cycle().nth(choice) {
-            Some((handle, value)) => (handle.clone(), self.index_of(*value)),
+            Some((handle, value)) => (handle.clone(), self.index_of(value)),
             None => (List::new().push_back_handle(0), None),
         }
     }
@@ -82,43 +88,43 @@ impl Model {
     }
 
     /// Checks that `cut` holds the elements in `range` and takes none of their handles.
-    fn split(&mut self, cut: &List<usize>, range: std::ops::Range<usize>) {
+    fn split(&mut self, cut: &List<Value>, range: std::ops::Range<usize>) {
         cut.check_invariants();
-        assert!(cut.iter().copied().eq(self.values.drain(range)));
+        assert!(cut.iter().cloned().eq(self.values.drain(range)));
         assert!(self.handles.iter().all(|(handle, _)| cut.get(handle).is_none()));
     }
 
-    fn check(&self, list: &List<usize>) {
+    fn check(&self, list: &List<Value>) {
         list.check_invariants();
         assert!(list.iter().eq(&self.values) && list.iter().rev().eq(self.values.iter().rev()));
         assert_eq!((list.front(), list.back()), (self.values.first(), self.values.last()));
         for (handle, value) in &self.handles {
-            assert_eq!(list.cursor(handle).and_then(|at| at.index()), self.index_of(*value));
+            assert_eq!(list.cursor(handle).and_then(|at| at.index()), self.index_of(value));
         }
     }
 
     /// Takes `steps` from index `at`. An index equal to the length stands for the ghost.
-    fn walk(&mut self, mut cursor: adlist::CursorMut<'_, usize>, mut at: usize, steps: &[Step]) {
+    fn walk(&mut self, mut cursor: adlist::CursorMut<'_, Value>, mut at: usize, steps: &[Step]) {
         for &step in steps {
             let len = self.values.len();
             let (next, prev) = ((at + 1) % (len + 1), (at + len) % (len + 1));
-            assert_eq!(cursor.peek_next().copied(), self.values.get(next).copied());
-            assert_eq!(cursor.peek_prev().copied(), self.values.get(prev).copied());
-            let mut target = self.values.get(at).copied();
+            assert_eq!(cursor.peek_next().cloned(), self.values.get(next).cloned());
+            assert_eq!(cursor.peek_prev().cloned(), self.values.get(prev).cloned());
+            let mut target = self.values.get(at).cloned();
             match step {
                 Step::Next => {
                     cursor.move_next();
-                    target = self.values.get(next).copied();
+                    target = self.values.get(next).cloned();
                 }
                 Step::Prev => {
                     cursor.move_prev();
-                    target = self.values.get(prev).copied();
+                    target = self.values.get(prev).cloned();
                 }
                 Step::InsertAfter => cursor.insert_after(self.add_one(next)),
                 Step::InsertBefore => cursor.insert_before(self.add_one(at)),
                 Step::Remove => {
                     assert_eq!(cursor.remove_current(), target.map(|_| self.values.remove(at)));
-                    target = self.values.get(at).copied();
+                    target = self.values.get(at).cloned();
                 }
                 Step::SpliceAfter(count) => cursor.splice_after(self.add(next, count)),
                 Step::SpliceBefore(count) => cursor.splice_before(self.add(at, count)),
@@ -127,11 +133,11 @@ impl Model {
                 Step::TakeHandle => {
                     let handle = cursor.handle();
                     assert_eq!(handle.is_some(), target.is_some());
-                    self.handles.extend(handle.zip(target));
+                    self.handles.extend(handle.zip(target.clone()));
                 }
             }
-            let index = target.and_then(|value| self.index_of(value));
-            assert_eq!((cursor.index(), cursor.current().copied()), (index, target));
+            let index = target.as_ref().and_then(|value| self.index_of(value));
+            assert_eq!((cursor.index(), cursor.current().cloned()), (index, target));
             self.check(cursor.as_list());
             at = index.unwrap_or(self.values.len());
         }
@@ -139,14 +145,14 @@ impl Model {
 }
 
 impl Op {
-    fn apply(&self, list: &mut List<usize>, model: &mut Model) {
+    fn apply(&self, list: &mut List<Value>, model: &mut Model) {
         let len = model.values.len();
         let place = |choice: usize| choice % (len + 1);
         match *self {
             Op::PushFront => list.push_front(model.add_one(0)),
             Op::PushBack => {
                 let value = model.add_one(len);
-                model.handles.push((list.push_back_handle(value), value));
+                model.handles.push((list.push_back_handle(value.clone()), value));
             }
             Op::PopFront => assert_eq!(list.pop_front(), (len > 0).then(|| model.values.remove(0))),
             Op::PopBack => assert_eq!(list.pop_back(), model.values.pop()),
@@ -162,8 +168,8 @@ impl Op {
                 model.values.rotate_right(place(count));
             }
             Op::DropMultiples(factor) => {
-                list.retain(|value| value % factor != 0);
-                model.values.retain(|value| value % factor != 0);
+                list.retain(|value| value.get() % factor != 0);
+                model.values.retain(|value| value.get() % factor != 0);
             }
             Op::Remove(choice) => {
                 let (handle, at) = model.pick(choice);
@@ -197,49 +203,44 @@ impl Op {
     }
 }
 
-fn steps() -> impl Strategy<Value = Vec<Step>> {
+fn step(input: &mut Input<'_>) -> Step {
     use Step::*;
-    let common = vec![Next, Prev, InsertAfter, InsertBefore, Remove, TakeHandle];
-    let step = prop_oneof![
-        12 => prop::sample::select(common),
-        2 => (0..4_usize).prop_map(SpliceAfter),
-        2 => (0..4_usize).prop_map(SpliceBefore),
-        1 => prop::sample::select(vec![SplitAfter, SplitBefore]),
-    ];
-    vec(step, 0..12)
-}
-
-fn op() -> impl Strategy<Value = Op> {
-    let (few, any) = (|| 0..5_usize, || 0..100_usize);
-    prop_oneof![
-        5 => Just(Op::PushBack),
-        3 => prop::sample::select(vec![Op::PushFront, Op::PopFront, Op::PopBack]),
-        1 => few().prop_map(Op::Append),
-        1 => few().prop_map(Op::Prepend),
-        1 => any().prop_map(Op::SplitOff),
-        1 => any().prop_map(Op::RotateLeft),
-        1 => any().prop_map(Op::RotateRight),
-        1 => (1..9_usize).prop_map(Op::DropMultiples),
-        1 => few().prop_map(Op::Remove),
-        1 => few().prop_map(Op::MoveToFront),
-        1 => few().prop_map(Op::MoveToBack),
-        2 => (few(), few()).prop_map(|(a, b)| Op::MoveBefore(a, b)),
-        2 => (few(), few()).prop_map(|(a, b)| Op::MoveAfter(a, b)),
-        2 => (any(), steps()).prop_map(|(at, steps)| Op::WalkFromIndex(at, steps)),
-        2 => (few(), steps()).prop_map(|(at, steps)| Op::WalkFromHandle(at, steps)),
-    ]
-}
-
-proptest! {
-    #![proptest_config(testkit::seeded(500))]
-
-    #[test]
-    fn a_list_behaves_as_a_vec_and_accounts_for_its_memory(ops in vec(op(), 0..60)) {
-        let mut list = List::new();
-        let ((), usage) = testkit::alloc::measure(|| {
-            let mut model = Model::default();
-            ops.iter().for_each(|op| op.apply(&mut list, &mut model));
-        });
-        prop_assert_eq!(usage.bytes, list.heap_bytes() as isize);
+    weighted! { input;
+        12 => input.pick(&[Next, Prev, InsertAfter, InsertBefore, Remove, TakeHandle]),
+        2 => SpliceAfter(input.int(0..4)),
+        2 => SpliceBefore(input.int(0..4)),
+        1 => input.pick(&[SplitAfter, SplitBefore]),
     }
+}
+
+fn op(input: &mut Input<'_>) -> Op {
+    let (few, any) = (|it: &mut Input<'_>| it.int(0..5), |it: &mut Input<'_>| it.int(0..100));
+    weighted! { input;
+        5 => Op::PushBack,
+        1 => Op::PushFront,
+        1 => Op::PopFront,
+        1 => Op::PopBack,
+        1 => Op::Append(few(input)),
+        1 => Op::Prepend(few(input)),
+        1 => Op::SplitOff(any(input)),
+        1 => Op::RotateLeft(any(input)),
+        1 => Op::RotateRight(any(input)),
+        1 => Op::DropMultiples(input.int(1..9)),
+        1 => Op::Remove(few(input)),
+        1 => Op::MoveToFront(few(input)),
+        1 => Op::MoveToBack(few(input)),
+        2 => Op::MoveBefore(few(input), few(input)),
+        2 => Op::MoveAfter(few(input), few(input)),
+        2 => Op::WalkFromIndex(any(input), input.vec(0..12, step)),
+        2 => Op::WalkFromHandle(few(input), input.vec(0..12, step)),
+    }
+}
+
+fn run(input: &mut Input<'_>) {
+    let mut list = List::new();
+    let ((), usage) = testkit::alloc::measure(|| {
+        let mut model = Model::default();
+        input.steps(60, op).for_each(|op| op.apply(&mut list, &mut model));
+    });
+    assert_eq!(usage.bytes, list.heap_bytes() as isize);
 }

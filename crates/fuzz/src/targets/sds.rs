@@ -1,8 +1,11 @@
 //! Sequences of operations, against a `Vec<u8>`.
 
-use proptest::collection::vec;
-use proptest::prelude::*;
 use sds::Sds;
+
+use crate::input::weighted;
+use crate::{Input, Plan};
+
+pub(super) const PLAN: Plan = Plan { run, samples: None, max_len: 200, cases: 500 };
 
 #[derive(Clone, Debug)]
 enum Op {
@@ -102,39 +105,40 @@ impl Op {
     }
 }
 
-fn op() -> impl Strategy<Value = Op> {
-    let bytes = || prop_oneof![4 => vec(0..6_u8, 0..40), 1 => vec(any::<u8>(), 100..300)];
-    let size = || prop_oneof![12 => 0..40_usize, 3 => 120..270_usize, 1 => 65_530..65_540_usize];
-    prop_oneof![
-        bytes().prop_map(Op::Replace),
-        bytes().prop_map(Op::CloneFrom),
-        bytes().prop_map(Op::Append),
-        bytes().prop_map(Op::Extend),
-        (bytes(), 0..9_usize).prop_map(|(bytes, unused)| Op::AppendWith { bytes, unused }),
-        any::<u8>().prop_map(Op::Push),
-        any::<i64>().prop_map(Op::PushInt),
-        Just(Op::Pop),
-        (size(), 0..6_u8).prop_map(|(len, byte)| Op::Resize(len, byte)),
-        size().prop_map(Op::Truncate),
-        (0..9_usize, 0..9_usize).prop_map(|(front, back)| Op::KeepRange(front, back)),
-        vec(0..6_u8, 0..5).prop_map(Op::Trim),
-        Just(Op::Reverse),
-        size().prop_map(Op::Reserve),
-        size().prop_map(Op::ReserveExact),
-        Just(Op::ShrinkToFit),
-    ]
+fn bytes(input: &mut Input<'_>) -> Vec<u8> {
+    weighted!(input; 4 => input.bulk(0..40, |it| it.int(0..6)), 1 => input.noise(100..300))
 }
 
-proptest! {
-    #![proptest_config(testkit::seeded(500))]
+fn size(input: &mut Input<'_>) -> usize {
+    weighted!(input; 12 => input.int(0..40), 3 => input.int(120..270), 1 => input.int(65_530..65_540))
+}
 
-    #[test]
-    fn a_string_behaves_as_a_vec_and_accounts_for_its_memory(ops in vec(op(), 0..40)) {
-        let (string, usage) = testkit::alloc::measure(|| {
-            let (mut string, mut model) = (Sds::new(), Vec::new());
-            ops.iter().for_each(|op| op.apply(&mut string, &mut model));
-            string
-        });
-        prop_assert_eq!(usage.bytes, string.heap_bytes() as isize);
+fn op(input: &mut Input<'_>) -> Op {
+    weighted! { input;
+        1 => Op::Replace(bytes(input)),
+        1 => Op::CloneFrom(bytes(input)),
+        1 => Op::Append(bytes(input)),
+        1 => Op::Extend(bytes(input)),
+        1 => Op::AppendWith { bytes: bytes(input), unused: input.int(0..9) },
+        1 => Op::Push(input.any()),
+        1 => Op::PushInt(input.any::<i64>() >> input.int(0..64)),
+        1 => Op::Pop,
+        1 => Op::Resize(size(input), input.int(0..6)),
+        1 => Op::Truncate(size(input)),
+        1 => Op::KeepRange(input.int(0..9), input.int(0..9)),
+        1 => Op::Trim(input.vec(0..5, |it| it.int(0..6))),
+        1 => Op::Reverse,
+        1 => Op::Reserve(size(input)),
+        1 => Op::ReserveExact(size(input)),
+        1 => Op::ShrinkToFit,
     }
+}
+
+fn run(input: &mut Input<'_>) {
+    let (string, usage) = testkit::alloc::measure(|| {
+        let (mut string, mut model) = (Sds::new(), Vec::new());
+        input.steps(40, op).for_each(|op| op.apply(&mut string, &mut model));
+        string
+    });
+    assert_eq!(usage.bytes, string.heap_bytes() as isize);
 }

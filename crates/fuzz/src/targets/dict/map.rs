@@ -4,8 +4,11 @@ use std::collections::{BTreeSet, HashMap, HashSet, hash_map};
 
 use dict::{DefaultHashBuilder, Dict, DictSet, Entry};
 
+use crate::Input;
+use crate::input::weighted;
+
 #[derive(Clone, Debug)]
-pub(crate) enum Op {
+enum Op {
     Insert(u8, u8),
     Extend(Vec<(u8, u8)>),
     Get(u8),
@@ -19,7 +22,7 @@ pub(crate) enum Op {
     Clear,
 }
 
-pub(crate) struct Model {
+struct Model {
     map: Dict<u8, u8>,
     std_map: HashMap<u8, u8>,
     set: DictSet<u8>,
@@ -49,13 +52,13 @@ fn sorted<T: Ord>(items: impl IntoIterator<Item = T>) -> Vec<T> {
 }
 
 impl Model {
-    pub(crate) fn new(seed: u64) -> Self {
+    fn new(seed: u64) -> Self {
         let hasher = DefaultHashBuilder::with_seed(seed);
         let (map, set) = (Dict::with_hasher(hasher.clone()), DictSet::with_hasher(hasher));
         Self { map, std_map: HashMap::new(), set, std_set: HashSet::new() }
     }
 
-    pub(crate) fn apply(&mut self, op: &Op) {
+    fn apply(&mut self, op: &Op) {
         let Self { map, std_map, set, std_set } = self;
         macro_rules! maps {
             (|$it:ident| $code:expr) => {
@@ -136,4 +139,26 @@ impl Model {
         map.check_invariants();
         set.check_invariants();
     }
+}
+
+fn op(input: &mut Input<'_>) -> Op {
+    weighted! { input;
+        4 => Op::Insert(input.any(), input.any()),
+        4 => Op::Extend(input.bulk(0..120, |it| it.any())),
+        4 => Op::Get(input.any()),
+        4 => Op::Change(input.any(), input.any()),
+        4 => Op::Upsert(input.any(), input.any()),
+        4 => Op::Toggle(input.any(), input.any()),
+        4 => Op::Remove(input.any()),
+        2 => Op::Retain { below: input.any() },
+        2 => Op::Extract { below: input.any() },
+        2 => Op::Combine(input.vec(0..3, Input::any)),
+        2 => Op::Combine(input.noise(0..200)),
+        1 => Op::Clear,
+    }
+}
+
+pub(super) fn run(input: &mut Input<'_>) {
+    let mut model = Model::new(input.setting(Input::any::<u16>).into());
+    input.steps(60, op).for_each(|op| model.apply(&op));
 }

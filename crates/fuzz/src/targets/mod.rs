@@ -1,0 +1,32 @@
+//! The targets. Each module here is one, and `cargo xtask fuzz` lists them by reading this folder.
+
+mod adlist;
+mod command;
+mod dict;
+mod glob_args;
+mod hyperloglog;
+mod intset;
+mod intset_bytes;
+mod keyspace;
+mod listpack_zipmap;
+mod lzf;
+pub(crate) mod object;
+mod quicklist;
+mod rdb;
+mod restore;
+mod sds;
+mod skiplist;
+mod ziplist;
+mod ziplist_bytes;
+
+use crate::Target;
+
+macro_rules! targets {
+    ($($name:ident)*) => { &[$(Target { name: stringify!($name), plan: $name::PLAN }),*] };
+}
+
+/// Every target, in the order of their names.
+pub static TARGETS: &[Target] = targets! {
+    adlist command dict glob_args hyperloglog intset intset_bytes keyspace listpack_zipmap lzf
+    object quicklist rdb restore sds skiplist ziplist ziplist_bytes
+};
