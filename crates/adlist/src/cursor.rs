@@ -366,9 +366,12 @@ impl<'a, T> CursorMut<'a, T> {
     /// Takes *O*(1) time.
     pub fn remove_current(&mut self) -> Option<T> {
         let node = self.place.node?;
-        self.place.node = self.as_cursor().next();
-        // SAFETY: the node is in the list, and the cursor has left it.
-        Some(unsafe { self.list.unlink(node) })
+        let next = self.as_cursor().next();
+        // SAFETY: the node is in the list, and the cursor leaves it at once.
+        let value = unsafe { self.list.unlink(node) };
+        // Not sooner: if `unlink` unwinds for lack of memory, the node stays and keeps its index.
+        self.place.node = next;
+        Some(value)
     }
 
     /// Inserts all of `other` where [`insert_after`](Self::insert_after) would. Its handles end.
