@@ -87,7 +87,8 @@ unsafe impl GlobalAlloc for Slabs {
             let new = Layout::from_size_align_unchecked(size, old.align());
             match (class(old), class(new)) {
                 (None, None) => System.realloc(block, old, size),
-                (from, to) if from == to => block,
+                // The caller's pointer may reach only the old size, so this one is the page's.
+                (from, to) if from == to => ptr::with_exposed_provenance_mut(block.addr()),
                 _ => {
                     let moved = self.alloc(new);
                     if !moved.is_null() {
