@@ -78,6 +78,23 @@ fn every_iterator_is_exact_and_fused() {
 }
 
 #[test]
+fn a_batch_can_be_finished_on_another_thread() {
+    let map = half_grown(200);
+    let keys = [3, u64::MAX, 7];
+    let mut batch = map.get_batch(&keys);
+    assert_eq!(batch.next(), Some(Some(&3)));
+    let rest = std::thread::scope(|scope| scope.spawn(|| Vec::from_iter(batch)).join().unwrap());
+    assert_eq!(rest, [None, Some(&7)]);
+}
+
+#[test]
+fn a_vacant_entry_gives_its_key_back_and_inserts_nothing() {
+    let mut map = Dict::<&str, u8>::new();
+    let map::Entry::Vacant(entry) = map.entry("a") else { panic!("the map is empty") };
+    assert_eq!((entry.into_key(), map.len()), ("a", 0));
+}
+
+#[test]
 fn debug_output_is_like_stds() {
     let mut map = Dict::from([("a", 1)]);
     assert_eq!(format!("{map:?} {:?}", DictSet::from([1])), r#"{"a": 1} {1}"#);
