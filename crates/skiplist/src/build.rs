@@ -16,6 +16,8 @@ pub struct UnsortedError {
 
 impl UnsortedError {
     /// Returns that entry's position in the input, counting from zero.
+    ///
+    /// Takes *O*(1) time.
     pub fn index(&self) -> usize {
         self.index
     }

@@ -173,6 +173,12 @@ impl<S: Copy, M> ExactSizeIterator for Iter<'_, S, M> {}
 
 impl<S: Copy, M> FusedIterator for Iter<'_, S, M> {}
 
+impl<S, M> Default for Iter<'_, S, M> {
+    fn default() -> Self {
+        Self::new(const { &SkipList::new() }, 0..0)
+    }
+}
+
 impl<S, M> Clone for Iter<'_, S, M> {
     fn clone(&self) -> Self {
         let [front, back] =

@@ -79,6 +79,12 @@ impl<S: Copy, M> ExactSizeIterator for IntoIter<S, M> {}
 
 impl<S: Copy, M> FusedIterator for IntoIter<S, M> {}
 
+impl<S: Copy, M> Default for IntoIter<S, M> {
+    fn default() -> Self {
+        SkipList::new().into_iter()
+    }
+}
+
 impl<S, M> fmt::Debug for IntoIter<S, M> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("IntoIter").field("len", &self.len).finish_non_exhaustive()

@@ -71,7 +71,7 @@ impl<'a, S, M> NodeView<'a, S, M> {
         self.list.towers.tower(self.node).iter().map(move |link| link.span.min(to_end))
     }
 
-    /// Returns an iterator over the node's entries, as [`SkipList::range`] does.
+    /// Returns an iterator over the node's entries, at the cost of [`SkipList::range`].
     pub fn iter(&self) -> Iter<'a, S, M> {
         Iter::new(self.list, self.rank..self.rank + self.len())
     }

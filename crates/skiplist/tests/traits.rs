@@ -68,6 +68,14 @@ fn equality_and_hash_ignore_the_shape() {
 }
 
 #[test]
+fn default_iterators_are_empty() {
+    let (mut borrowed, mut owned) =
+        (Iter::<u8, String>::default(), IntoIter::<u8, String>::default());
+    assert_eq!((borrowed.len(), borrowed.next(), borrowed.next_back()), (0, None, None));
+    assert_eq!((owned.len(), owned.next(), owned.next_back()), (0, None, None));
+}
+
+#[test]
 fn equal_scores_hash_alike() {
     let hasher = RandomState::new();
     assert_eq!(hasher.hash_one(Score::new(-0.0)), hasher.hash_one(Score::new(0.0)));
