@@ -41,6 +41,15 @@ where
     }
 }
 
+impl<T, const N: usize> From<[T; N]> for Quicklist
+where
+    Self: Extend<T>,
+{
+    fn from(values: [T; N]) -> Self {
+        Self::from_iter(values)
+    }
+}
+
 /// Extends a list with each type that an [`Entry`] can be made from, or borrowed from.
 macro_rules! extend {
     ($value:ident => $entry:expr; $($type:ty $([$($generics:tt)*])?),*) => {$(

@@ -47,6 +47,11 @@ fn a_list_collects_what_its_iterators_yield() {
 }
 
 #[test]
+fn an_array_becomes_a_list_in_order() {
+    assert!(Quicklist::from(["a", "7"]).iter().map(|element| element.to_vec()).eq([b"a", b"7"]));
+}
+
+#[test]
 fn debug_shows_the_elements() {
     assert_eq!(format!("{:?}", Quicklist::from_iter([b"a\n", b"12"])), r#"["a\n", 12]"#);
 }
