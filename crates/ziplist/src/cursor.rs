@@ -245,47 +245,63 @@ impl<'a> CursorMut<'a> {
     }
 
     /// Returns the index, as [`Cursor::index`] does.
+    ///
+    /// Takes *O*(1) time.
     #[inline]
     pub fn index(&self) -> usize {
         self.at.index
     }
 
     /// Returns the current entry, as [`Cursor::current`] does.
+    ///
+    /// Takes *O*(1) time.
     #[inline]
     pub fn current(&self) -> Option<Entry<'_>> {
         self.as_cursor().current()
     }
 
     /// Returns the next entry, as [`Cursor::peek_next`] does.
+    ///
+    /// Takes *O*(1) time.
     #[inline]
     pub fn peek_next(&self) -> Option<Entry<'_>> {
         self.as_cursor().peek_next()
     }
 
     /// Returns the previous entry, as [`Cursor::peek_prev`] does.
+    ///
+    /// Takes *O*(1) time.
     #[inline]
     pub fn peek_prev(&self) -> Option<Entry<'_>> {
         self.as_cursor().peek_prev()
     }
 
     /// Moves towards the end, as [`Cursor::move_next`] does.
+    ///
+    /// Takes *O*(1) time.
     #[inline]
     pub fn move_next(&mut self) -> bool {
         self.travel(|cursor| cursor.move_next())
     }
 
     /// Moves towards the front, as [`Cursor::move_prev`] does.
+    ///
+    /// Takes *O*(1) time.
     #[inline]
     pub fn move_prev(&mut self) -> bool {
         self.travel(|cursor| cursor.move_prev())
     }
 
     /// Moves to an index, as [`Cursor::seek`] does.
+    ///
+    /// Takes *O*(*n*) time.
     pub fn seek(&mut self, index: usize) {
         self.travel(|cursor| cursor.seek(index));
     }
 
     /// Moves to a value, as [`Cursor::find`] does.
+    ///
+    /// Takes *O*(*n*) time.
     ///
     /// # Panics
     ///

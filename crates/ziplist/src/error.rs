@@ -43,11 +43,15 @@ impl Error {
     }
 
     /// Returns the cause.
+    ///
+    /// Takes *O*(1) time.
     pub fn kind(&self) -> ErrorKind {
         self.kind
     }
 
     /// Returns the offset of the faulty field or entry from the start of the ziplist.
+    ///
+    /// Takes *O*(1) time.
     pub fn offset(&self) -> usize {
         self.offset as usize
     }

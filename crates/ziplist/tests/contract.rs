@@ -25,7 +25,10 @@ fn negative_indexes_count_from_the_back() {
     let list = Ziplist::from_iter(0..5);
     for index in -5..5_isize {
         assert_eq!(list.get(index), Some(Entry::Int(index.rem_euclid(5) as i64)));
+        assert_eq!(list.cursor_at(index).unwrap().index(), index.rem_euclid(5) as usize);
     }
+    assert_eq!((list.front(), list.back()), (Some(Entry::Int(0)), Some(Entry::Int(4))));
+    assert!(list.cursor_at(5).is_none() && list.cursor_at(-6).is_none());
     assert_eq!([5, -6, isize::MAX, isize::MIN].map(|index| list.get(index)), [None; 4]);
 }
 
