@@ -36,7 +36,28 @@ fn samples() -> Vec<Vec<u8>> {
     dumps.push(
         b"VALKEY080\xf3\x01j\x01\x01\x02\x16\x01k\x01\x01a\x01b\x09\0\0\0\0\0\0\0\xff".into(),
     );
-    dumps.iter().map(|dump| [&SETTINGS, &dump[..]].concat()).collect()
+    dumps.push(b"REDIS0003\0\x01k\x80\0\x01\0\x09".into());
+    // The last dump is whole only with the filler after it.
+    let paddings = [[0, 0], [0, 0], [0, 0], [6, 60], [0, 0], [7, 0]].into_iter().cycle();
+    let padded = dumps.iter().rev().zip([[7, 0]].into_iter().chain(paddings));
+    padded.map(|(dump, padding)| [&SETTINGS[..], &padding, dump].concat()).collect()
+}
+
+/// The size of the reader's buffer, which no input is long enough to fill by itself.
+const BUFFER: usize = 64 << 10;
+
+/// Now and then, makes the records straddle the end of the buffer, or gives long claims some backing.
+fn pad(mut dump: Vec<u8>, [how, shift]: [u8; 2]) -> Vec<u8> {
+    match how % 8 {
+        6 if dump.len() >= 9 => {
+            let len = BUFFER - usize::from(shift);
+            let aux = [&b"\xfa\x01a\x80"[..], &(len as u32).to_be_bytes(), &vec![0; len]].concat();
+            dump = [&dump[..9], &aux, &dump[9..]].concat();
+        }
+        7 => dump.extend(vec![0xFF; BUFFER + 256]),
+        _ => {}
+    }
+    dump
 }
 
 type Key = (Vec<u8>, Meta, Result<Object, Unsupported>);
@@ -56,14 +77,21 @@ struct Trickle<'a>(&'a [u8]);
 
 impl Read for Trickle<'_> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        (&mut self.0).take(3).read(buffer)
+        let most = if self.0.len() > 2048 { 1021 } else { 3 };
+        (&mut self.0).take(most).read(buffer)
     }
+}
+
+/// Returns the length of a dump, less most of any padding.
+fn justified(dump: &[u8]) -> usize {
+    dump.len().min(PLAN.max_len)
 }
 
 fn load(dump: &[u8], limits: &Limits) -> Option<Keyspace> {
     let builder = Keyspace::builder().databases(2).seed(1).clock(ManualClock::new(1000));
     let mut db = builder.configure(|config| config.limits = limits.clone()).build();
-    let loaded = capped(dump.len(), || db.load_with(dump, LoadOptions::new().skip_unsupported()));
+    let loaded =
+        capped(justified(dump), || db.load_with(dump, LoadOptions::new().skip_unsupported()));
     db.check_invariants();
     assert!(loaded.is_ok() || db.used_memory() == 0, "a refused dump left something behind");
     loaded.ok().map(|_| db)
@@ -71,8 +99,9 @@ fn load(dump: &[u8], limits: &Limits) -> Option<Keyspace> {
 
 fn run(input: &mut Input<'_>) {
     let settings = &mut input.split(SETTINGS.len());
-    let (limits, dump) = (object::limits(settings), serialized::summed(&input.rest()));
-    let parsed = capped(dump.len(), || read(&dump[..], &limits)).map_err(|it| it.to_string());
+    let (limits, padding) = (object::limits(settings), input.setting(Input::any));
+    let dump = serialized::summed(&pad(input.rest(), padding));
+    let parsed = capped(justified(&dump), || read(&dump[..], &limits)).map_err(|it| it.to_string());
     assert_eq!(read(Trickle(&dump), &limits).map_err(|it| it.to_string()), parsed);
 
     if let Some(db) = load(&dump, &limits) {
