@@ -38,14 +38,16 @@ impl BitRange {
     }
 
     /// Returns whether both ends count from the back, and are the wrong way round.
+    #[inline]
     pub(crate) fn is_inverted(self) -> bool {
         self.start < 0 && self.end.is_some_and(|end| end < self.start)
     }
 
     /// Returns the bits that are covered in a string of `len` bytes.
+    #[inline]
     pub(crate) fn within(self, len: usize) -> Range<u64> {
         let unit = u64::from(self.unit);
-        let count = len as u64 * 8 / unit;
+        let count = len as u64 * if unit == 1 { 8 } else { 1 };
         let from_front =
             |index: i64| u64::try_from(index).unwrap_or(count.saturating_add_signed(index));
         let end = count.min(from_front(self.end.unwrap_or(-1)) + 1);

@@ -66,7 +66,31 @@ impl<'a> Digits<'a> {
         all.skip_while(|&digit| digit == '0')
     }
 
+    /// Converts a short decimal with one division, to a float of at most 64 bits of precision.
+    fn by_division<F: Float>(&self) -> Option<StatusAnd<F>> {
+        let places = (self.fraction.len() as i64).checked_sub(self.exponent)?;
+        if self.hexadecimal || !(-18..=18).contains(&places) {
+            return None;
+        }
+        let push = |sum: u128, digit: &u8| sum.checked_mul(10)?.checked_add((digit - b'0').into());
+        let digits = self.whole.iter().chain(self.fraction).try_fold(0, push)?;
+        let scale = u128::from(10u64.pow(places.unsigned_abs() as u32));
+        if places <= 0 || digits == 0 {
+            return digits.checked_mul(scale).map(F::from_u128);
+        }
+        // The quotient has over 66 bits, so its last can stand for the remainder in the rounding.
+        let shift = digits.leading_zeros();
+        let (quotient, remainder) = ((digits << shift) / scale, (digits << shift) % scale);
+        Some(
+            F::from_u128(quotient | u128::from(remainder != 0))
+                .map(|it| it.scalbn(-(shift as i32))),
+        )
+    }
+
     fn nearest<F: Float>(&self) -> StatusAnd<F> {
+        if let Some(float) = self.by_division() {
+            return float;
+        }
         let mut significant = self.significant().peekable();
         if significant.peek().is_none() {
             return Status::OK.and(F::ZERO);

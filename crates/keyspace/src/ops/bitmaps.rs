@@ -60,8 +60,9 @@ impl Database {
     ///
     /// Takes time in proportion to the range.
     pub fn bitcount_with(&self, key: impl AsRef<[u8]>, range: BitRange) -> Result<u64> {
-        let string = self.get(key)?.filter(|_| !range.is_inverted()).unwrap_or_default();
-        Ok(bitmap::count(&string, range.within(string.len())))
+        let count = |bytes: &[u8]| bitmap::count(bytes, range.within(bytes.len()));
+        let string = self.string(key.as_ref())?.filter(|_| !range.is_inverted());
+        Ok(string.map_or(0, |string| count(&string.value())))
     }
 
     /// Returns the offset of the first bit that equals `bit`, as [`bitpos_with`](Self::bitpos_with)

@@ -40,6 +40,12 @@ macro_rules! unit {
 unit!(Avx2, count_by_nibbles, "avx2", "popcnt");
 unit!(Avx512, count_by_lanes, "avx512f", "avx512bw", "avx512vpopcntdq", "popcnt");
 
+/// Asks for the bytes a page further on, since the processor's own guess stops at the end of a page.
+#[target_feature(enable = "sse")]
+fn prefetch<T>(vector: &T) {
+    _mm_prefetch::<_MM_HINT_T0>(std::ptr::from_ref(vector).cast::<i8>().wrapping_add(4096));
+}
+
 /// Looks up the count of each half byte with a shuffle.
 #[target_feature(enable = "avx2,popcnt")]
 fn count_by_nibbles(bytes: &[u8]) -> u64 {
@@ -53,7 +59,9 @@ fn count_by_nibbles(bytes: &[u8]) -> u64 {
     let mut totals = zero;
     for batch in vectors.chunks(BATCH) {
         let mut sums = zero;
-        for &vector in batch {
+        for vector in batch {
+            prefetch(vector);
+            let vector = *vector;
             let ones = _mm256_add_epi8(low_ones(vector), low_ones(_mm256_srli_epi16::<4>(vector)));
             sums = _mm256_add_epi8(sums, ones);
         }
@@ -72,8 +80,9 @@ fn count_by_lanes(bytes: &[u8]) -> u64 {
     let (head, vectors, tail) = unsafe { bytes.align_to::<__m512i>() };
     let mut totals = _mm512_setzero_si512();
     let mut count = |vector| totals = _mm512_add_epi64(totals, _mm512_popcnt_epi64(vector));
-    for &vector in vectors {
-        count(vector);
+    for vector in vectors {
+        prefetch(vector);
+        count(*vector);
     }
     for edge in [head, tail] {
         for part in edge.chunks(64) {
