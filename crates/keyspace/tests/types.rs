@@ -113,6 +113,15 @@ fn random_picks_repeat_only_for_a_negative_count_and_are_bounded() {
 }
 
 #[test]
+fn a_sort_pattern_has_nothing_special_after_a_nul() {
+    let mut db = Keyspace::new();
+    db.rpush("list", "1").unwrap();
+    db.mset(&[("s\x001", "starred"), ("h1->\0f", "whole")]).unwrap();
+    let items = db.sort("list", &Sort::new().get("s\0*").get("#\0x").get("h*->\0f")).unwrap();
+    assert_eq!(items, [None, Some("1".into()), Some("whole".into())]);
+}
+
+#[test]
 fn an_unsorted_sort_keeps_the_collections_order() {
     let mut db = Keyspace::new();
     db.rpush_many("list", ["b", "c", "a"]).unwrap();

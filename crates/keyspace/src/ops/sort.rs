@@ -66,8 +66,13 @@ impl<'a> Sort<'a> {
     }
 
     fn is_unsorted(&self) -> bool {
-        self.by.is_some_and(|pattern| !pattern.contains(&b'*'))
+        self.by.is_some_and(|pattern| !before_nul(pattern).contains(&b'*'))
     }
+}
+
+/// Returns the part of a pattern in which Redis looks for `#`, `*` and `->`.
+fn before_nul(pattern: &[u8]) -> &[u8] {
+    &pattern[..memchr::memchr(0, pattern).unwrap_or(pattern.len())]
 }
 
 /// What an item is ordered by. Items with equal numbers go by their own bytes.
@@ -85,12 +90,13 @@ struct Follower<R> {
 
 impl<'a, R: FnMut(&[u8]) -> Option<ObjectRef<'a>>> Follower<R> {
     fn follow(&mut self, pattern: &[u8], item: &Value<'a>) -> Option<Value<'a>> {
-        if pattern == b"#" {
+        let special = before_nul(pattern);
+        if special == b"#" {
             return Some(item.clone());
         }
-        let star = memchr::memchr(b'*', pattern)?;
-        let rest = &pattern[star + 1..];
-        let arrow = memchr::memmem::find(rest, b"->").filter(|arrow| arrow + 2 < rest.len());
+        let star = memchr::memchr(b'*', special)?;
+        let (rest, special) = (&pattern[star + 1..], &special[star + 1..]);
+        let arrow = memchr::memmem::find(special, b"->").filter(|arrow| arrow + 2 < special.len());
         self.key.clear();
         for part in [&pattern[..star], item, &rest[..arrow.unwrap_or(rest.len())]] {
             self.key.extend_from_slice(part);
