@@ -60,7 +60,8 @@ impl Conditions {
 fn set_deadline(db: &mut Keyspace, args: Args, out: Out, unit: Unit) -> Result {
     let mut conditions = Conditions::default();
     if let Some(other) = args[3..].iter().find(|arg| !conditions.take(&Word::new(arg))) {
-        return Err(format!("ERR Unsupported option {}", echo(other)).into());
+        let end = other.iter().rposition(|byte| !b"\r\n".contains(byte)).map_or(0, |last| last + 1);
+        return Err(format!("ERR Unsupported option {}", echo(&other[..end])).into());
     }
     let when = conditions.when().ok_or(Error::new(if conditions.nx {
         "ERR NX and XX, GT or LT options at the same time are not compatible"

@@ -1,0 +1,70 @@
+//! Finding commands, and their keys.
+
+use command::{COMMANDS, Flags, Handler, Keys, Table, commands};
+
+use crate::{slices, split};
+
+#[test]
+fn every_name_is_found_in_any_case_and_nothing_else_is() {
+    for spec in COMMANDS.iter() {
+        let name = spec.name();
+        assert_eq!(name, name.to_lowercase());
+        assert_eq!(COMMANDS.get(name.to_uppercase().as_bytes()).unwrap().name(), name);
+        // These bytes differ from letters only in the bit that tells the case.
+        let shifted = Vec::from_iter(name.bytes().map(|byte| byte ^ 0x40));
+        for other in [&shifted, format!("{name}\0").as_bytes(), &name.as_bytes()[..1], b"", b"ge"] {
+            assert!(COMMANDS.get(other).is_none(), "{other:?}");
+        }
+    }
+}
+
+#[test]
+fn a_read_only_command_runs_under_a_shared_lock_unless_it_caches() {
+    let shares = |handler: &Handler| matches!(handler, Handler::Read(_));
+    let odd =
+        COMMANDS.iter().filter(|it| it.flags().contains(Flags::READONLY) != shares(it.handler()));
+    assert_eq!(Vec::from_iter(odd.map(|spec| spec.name())), ["pfcount"]);
+}
+
+#[test]
+fn keys_are_found_wherever_they_are() {
+    for (line, keys) in [
+        ("dbsize", ""),
+        ("get a", "a"),
+        ("mset a 1 b 2", "a b"),
+        ("bitop and a b c", "a b c"),
+        ("object encoding a", "a"),
+        ("object help", ""),
+        ("memory usage a samples 1", "a"),
+        ("lmpop 2 a b left", "a b"),
+        ("zunionstore a 2 b c weights 1 2", "a b c"),
+        ("zunionstore a 3 b c", ""),
+        ("zunion -1 a", ""),
+        ("zunion 9223372036854775807 a", ""),
+        ("sort a by store get store limit 0 1", "a"),
+        ("sort a store b store c", "a c"),
+        ("stralgo lcs len keys a b", "a b"),
+        ("stralgo lcs strings keys a len", ""),
+    ] {
+        let args = split(line);
+        let args = slices(&args);
+        let positions = COMMANDS.resolve(&args).unwrap().keys().positions(&args);
+        assert_eq!(Vec::from_iter(positions.iter().map(|&it| args[it])), split(keys), "{line}");
+    }
+}
+
+#[test]
+fn another_table_can_have_handlers_of_its_own() {
+    static MINE: Table<u8> = commands! {
+        List {
+            "blpop" -3 [WRITE NOSCRIPT] Keys::range(1, -2, 1), 1, "key [key ...] timeout" "Waits.";
+            "blmpop" -5 [WRITE] Keys::NONE.and_counted_at(2), 2, "timeout numkeys key" "Waits.";
+        }
+    };
+    let args: [&[u8]; 4] = [b"BLPOP", b"a", b"b", b"0"];
+    let spec = MINE.resolve(&args).unwrap();
+    assert_eq!((*spec.handler(), spec.keys().positions(&args)), (1, vec![1, 2]));
+    assert_eq!(MINE.get(b"blmpop").unwrap().flags(), Flags::WRITE | Flags::MOVABLEKEYS);
+    let error = MINE.resolve(&args[..2]).unwrap_err();
+    assert_eq!(error.as_str(), "ERR wrong number of arguments for 'blpop' command");
+}
