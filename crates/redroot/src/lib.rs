@@ -2,5 +2,6 @@
 
 pub use keyspace::*;
 pub use {
-    adlist, command, dict, intset, lzf, quicklist, rdb, redis_object as object, sds, skiplist, ziplist,
+    adlist, command, dict, intset, lzf, quicklist, rdb, redis_object as object, sds, skiplist,
+    ziplist,
 };

@@ -33,7 +33,7 @@ fn entry_end(body: &[u8], at: usize) -> Result<usize, ErrorKind> {
     }
     let at = at + codec::width_at(body, at);
     let (start, len) = match body.get(at..).unwrap_or_default() {
-        [..STR_14, ..] | [STR_14..STR_32, _, ..] | [STR_32..INT_16, _, _, _, _, ..] => {
+        [0..STR_14, ..] | [STR_14..STR_32, _, ..] | [STR_32..INT_16, _, _, _, _, ..] => {
             codec::string_at(body, at)
         }
         [] | [STR_14..INT_16, ..] => return Err(ErrorKind::TruncatedEntry),
