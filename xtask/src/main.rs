@@ -1,6 +1,8 @@
 //! The project's maintenance tasks, run as `cargo xtask TASK`. Each task is a module.
 
+mod bench;
 mod cargo;
+mod conform;
 mod corpus;
 mod fuzz;
 mod package;
@@ -13,6 +15,8 @@ use clap::Parser;
 #[derive(Parser)]
 #[command(bin_name = "cargo xtask")]
 enum Task {
+    Bench(bench::Bench),
+    Conform(conform::Conform),
     Corpus(corpus::Corpus),
     Fuzz(fuzz::Fuzz),
     Package(package::Package),
@@ -20,6 +24,8 @@ enum Task {
 
 fn main() -> ExitCode {
     let result = match Task::parse() {
+        Task::Bench(task) => task.run(),
+        Task::Conform(task) => task.run(),
         Task::Corpus(task) => task.run(),
         Task::Fuzz(task) => task.run(),
         Task::Package(task) => task.run(),

@@ -20,7 +20,7 @@ const CLASSIC_LIMIT: usize = 400_000;
 pub(crate) trait Set: Default {
     fn add(&mut self, pair: Pair) -> bool;
     fn take(&mut self, pair: Pair) -> bool;
-    fn pairs_from(&self, pair: Pair) -> impl Iterator<Item = Pair>;
+    fn between(&self, first: Pair, last: Pair) -> impl Iterator<Item = Pair>;
 }
 
 pub(crate) trait Ranked: Set {
@@ -38,8 +38,8 @@ impl Set for SkipList {
     }
 
     /// Needs distinct scores.
-    fn pairs_from(&self, (score, _): Pair) -> impl Iterator<Item = Pair> {
-        self.range_by_score(score..).map(|(score, &member)| (score, member))
+    fn between(&self, (lowest, _): Pair, (highest, _): Pair) -> impl Iterator<Item = Pair> {
+        self.range_by_score(lowest..=highest).map(|(score, &member)| (score, member))
     }
 }
 
@@ -64,8 +64,8 @@ macro_rules! b_trees {
                 self.remove(&pair)
             }
 
-            fn pairs_from(&self, pair: Pair) -> impl Iterator<Item = Pair> {
-                self.range(pair..).copied()
+            fn between(&self, first: Pair, last: Pair) -> impl Iterator<Item = Pair> {
+                self.range(first..=last).copied()
             }
         }
     )+};
@@ -94,8 +94,8 @@ impl Set for Classic {
         self.take_fast(&pair).is_some()
     }
 
-    fn pairs_from(&self, pair: Pair) -> impl Iterator<Item = Pair> {
-        self.range(pair..).copied()
+    fn between(&self, first: Pair, last: Pair) -> impl Iterator<Item = Pair> {
+        self.range(first..=last).copied()
     }
 }
 
@@ -121,8 +121,8 @@ pub(crate) struct Input {
     pairs: Vec<Pair>,
     /// Random pairs, each with its rank.
     lookups: Vec<(usize, Pair)>,
-    /// Random pairs, each with the digest of the page that starts there.
-    pages: Vec<(Pair, u64)>,
+    /// The first pair, the last pair and the digest of random ranges.
+    pages: Vec<(Pair, Pair, u64)>,
     removals: Vec<Pair>,
 }
 
@@ -132,10 +132,13 @@ impl Input {
         let pairs = Vec::from_iter(scores.zip(random(2)).take(size));
         let mut sorted = pairs.clone();
         sorted.sort_unstable();
-        let page = |rank: usize| (sorted[rank], digest(sorted[rank..].iter().copied()));
+        let page = |rank: usize| {
+            let page = &sorted[rank..rank + PAGE];
+            (page[0], page[PAGE - 1], digest(page.iter().copied()))
+        };
         Self {
             lookups: indices(lookups, size, 3).into_iter().map(|at| (at, sorted[at])).collect(),
-            pages: indices(lookups / 10, size, 4).into_iter().map(page).collect(),
+            pages: indices(lookups / 10, size - PAGE, 4).into_iter().map(page).collect(),
             removals: shuffled(pairs.iter().copied().take(lookups), 5),
             pairs,
         }
@@ -143,7 +146,7 @@ impl Input {
 }
 
 fn digest(pairs: impl Iterator<Item = Pair>) -> u64 {
-    pairs.take(PAGE).fold(0, |sum, (score, member)| sum.wrapping_add(score ^ member))
+    pairs.fold(0, |sum, (score, member)| sum.wrapping_add(score ^ member))
 }
 
 fn pass<T: Set>(input: &Input, laps: &mut Laps, by_rank: impl FnOnce(&T, &mut Laps)) {
@@ -155,7 +158,7 @@ fn pass<T: Set>(input: &Input, laps: &mut Laps, by_rank: impl FnOnce(&T, &mut La
     });
     by_rank(&set, laps);
     laps.time("range", pages.len(), || {
-        assert!(pages.iter().all(|&(first, sum)| digest(set.pairs_from(first)) == sum));
+        assert!(pages.iter().all(|&(first, last, sum)| digest(set.between(first, last)) == sum));
     });
     laps.time("remove", removals.len(), || assert!(removals.iter().all(|&pair| set.take(pair))));
 }

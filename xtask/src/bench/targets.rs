@@ -1,0 +1,112 @@
+//! What the project holds itself to.
+
+use anyhow::{Result, ensure};
+
+use self::Bound::{Above, AtLeast, AtMost, Below};
+use super::run::Row;
+
+#[derive(Clone, Copy)]
+pub(super) enum Bound {
+    AtMost(f64),
+    Below(f64),
+    AtLeast(f64),
+    Above(f64),
+}
+
+impl Bound {
+    pub(super) fn admits(self, score: f64) -> bool {
+        match self {
+            AtMost(limit) => score <= limit,
+            Below(limit) => score < limit,
+            AtLeast(limit) => score >= limit,
+            Above(limit) => score > limit,
+        }
+    }
+
+    pub(super) fn parts(self) -> (char, f64) {
+        match self {
+            AtMost(limit) => ('≤', limit),
+            Below(limit) => ('<', limit),
+            AtLeast(limit) => ('≥', limit),
+            Above(limit) => ('>', limit),
+        }
+    }
+}
+
+pub(super) struct Target {
+    pub(super) what: &'static str,
+    /// Globs for the benchmarks' names.
+    patterns: &'static str,
+    smallest_size: usize,
+    /// The bound on the geometric mean of the ratios.
+    pub(super) mean: Option<Bound>,
+    /// The bound on every row.
+    pub(super) each: Option<Bound>,
+}
+
+const fn target(what: &'static str, patterns: &'static str) -> Target {
+    Target { what, patterns, smallest_size: 0, mean: None, each: None }
+}
+
+impl Target {
+    const fn mean(self, bound: Bound) -> Self {
+        Self { mean: Some(bound), ..self }
+    }
+
+    const fn each(self, bound: Bound) -> Self {
+        Self { each: Some(bound), ..self }
+    }
+
+    const fn from(self, smallest_size: usize) -> Self {
+        Self { smallest_size, ..self }
+    }
+
+    pub(super) fn covers(&self, row: &Row<'_>) -> bool {
+        row.fits(self.patterns) && row.ours.size >= self.smallest_size
+    }
+}
+
+/// What ten times the size may cost beyond the documented complexity, since it leaves the caches.
+/// At √10, it is halfway to the next power of *n*.
+const CACHES: f64 = 3.16;
+
+pub(super) const TARGETS: &[Target] = &[
+    target("dict insert, hit, miss", "dict/*/insert dict/*/hit dict/*/miss").mean(AtMost(1.25)),
+    target("dict batched lookup, large", "dict/*/batch").from(1_000_000).each(Below(1.0)),
+    target("dict slowest insert", "pause/insert").each(AtMost(0.001)),
+    target("dict slowest removal", "pause/remove").each(AtMost(1.0)),
+    target("dict peak memory", "heap/peak").each(AtMost(1.05)),
+    target(
+        "skiplist insert, rank, select",
+        "skiplist/random/insert skiplist/random/rank skiplist/random/select",
+    )
+    .mean(AtMost(0.85)),
+    target("keyspace operations", "keyspace/*").mean(AtMost(0.5)).each(AtMost(1.2)),
+    // The peer's `zrank` takes linear time, and that one ratio would carry the mean.
+    target("the same without zrank", "keyspace/[^z]* keyspace/zadd").mean(AtMost(0.5)),
+    target("resident memory", "resident/*").mean(AtMost(0.85)).each(AtMost(1.05)),
+    target("reuse of freed memory", "reuse/*").each(AtMost(1.05)),
+    target("loading a dump", "dump/load").each(AtMost(0.67)),
+    target("saving a dump", "dump/save").each(AtMost(0.67)),
+    target("LRU hit rate", "hit-rate/lru/*").each(AtLeast(-2.0)),
+    target("LFU hit rate on Zipf", "hit-rate/lfu/zipf").each(Above(0.0)),
+    target("intset search", "intset/*/search").each(Below(1.0)),
+    target("intset intersection", "intset/*/intersection").each(Below(1.0)),
+    target("ziplist find", "ziplist/*").each(Below(1.0)),
+    target("BITCOUNT", "bitcount/*").each(Below(1.0)),
+    target("sds append", "sds/append-*").each(AtMost(1.25)),
+    target("quicklist push and pop", "quicklist/push_* quicklist/pop_*").each(AtMost(1.25)),
+    target("adlist", "adlist/*").each(AtMost(1.25)),
+    target("growth, O(1)", "growth/constant/*").each(AtMost(CACHES)),
+    // The logarithm of a million is 1.2 times that of 100,000.
+    target("growth, O(log n)", "growth/log/*").each(AtMost(1.2 * CACHES)),
+    target("growth, O(n)", "growth/linear/*").each(AtMost(10.0 * CACHES)),
+];
+
+/// Fails if a target names a benchmark that a whole run does not have.
+pub(super) fn check_coverage(rows: &[Row<'_>]) -> Result<()> {
+    for pattern in TARGETS.iter().flat_map(|target| target.patterns.split(' ')) {
+        ensure!(rows.iter().any(|row| row.fits(pattern)), "nothing measured {pattern}");
+    }
+    Ok(())
+}

@@ -1,0 +1,242 @@
+//! Valkey's side of the comparisons of resident memory and of dumps.
+
+use std::path::{Path, PathBuf};
+use std::time::{Duration, Instant};
+use std::{fs, process, thread};
+
+use anyhow::{Context, Result, ensure};
+use benches::resident::{SHAPES, Shape, bytes_of, items, stages};
+use benches::{Effort, Figure, Plan, Unit};
+
+use super::figures_of;
+use crate::cargo::root;
+use crate::conform::frame::{Command, Frame};
+use crate::conform::server::{Oracle, Server};
+
+/// The commands in flight: few, so that the connection's buffers add little to the server's memory.
+const PIPELINE: usize = 1000;
+/// Has jemalloc give back freed pages at once instead of within ten seconds.
+const PROMPT_PURGING: (&str, &str) = ("MALLOC_CONF", "dirty_decay_ms:0,muzzy_decay_ms:0");
+const DUMPS: [&str; 3] = ["dump/load", "dump/save", "dump/load-valkeys"];
+
+/// The server's program, and the allocators that it can run with.
+pub(super) struct Valkey {
+    program: PathBuf,
+    folder: PathBuf,
+    allocators: Vec<Allocator>,
+    pub(super) description: String,
+}
+
+struct Allocator {
+    name: String,
+    preload: String,
+}
+
+impl Allocator {
+    fn figure(&self, name: &str, size: usize, value: f64, unit: Unit) -> Figure {
+        Figure::new(name, size, &format!("Valkey ({})", self.name), value, unit)
+    }
+}
+
+pub(super) fn is_wanted(plan: &Plan) -> bool {
+    SHAPES.iter().map(|shape| shape.name).chain(DUMPS).any(|name| plan.wants(name, items(plan)))
+}
+
+fn command(line: &str) -> Command {
+    Command(line.split(' ').map(Vec::from).collect())
+}
+
+/// Runs a command, and returns the last string in its reply.
+fn ask(server: &mut Server, line: &str) -> Result<String> {
+    match server.call(command(line))? {
+        Frame::Line(_, text) => Ok(text),
+        reply => Ok(String::from_utf8(reply.strings().pop().context("the reply is empty")?)?),
+    }
+}
+
+fn info(server: &mut Server, field: &str) -> Result<String> {
+    let info = ask(server, "INFO server memory")?;
+    let value = info.lines().find_map(|line| line.strip_prefix(field)?.strip_prefix(':'));
+    Ok(value.with_context(|| format!("the server's INFO has no {field}"))?.into())
+}
+
+fn expect_keys(server: &mut Server, expected: usize) -> Result<()> {
+    let keys = ask(server, "DBSIZE")?;
+    ensure!(keys == expected.to_string(), "Valkey holds {keys} keys, not {expected}");
+    Ok(())
+}
+
+impl Valkey {
+    pub(super) fn find(
+        program: Option<&Path>,
+        jemalloc: Option<&Path>,
+        folder: &Path,
+    ) -> Result<Self> {
+        let install = || Oracle::Valkey.install(&root().join("target/conform"));
+        let program = program.map_or_else(install, |path| Ok(path.into()))?;
+        // A bare name has the loader search the system's folders.
+        let preload = jemalloc.unwrap_or("libjemalloc.so.2".as_ref()).display().to_string();
+        let mut server = Server::start(Oracle::Valkey, Some(&program), folder)?;
+        let (version, built_in) =
+            (info(&mut server, "valkey_version")?, info(&mut server, "mem_allocator")?);
+        drop(server);
+
+        let mut valkey = Self {
+            program,
+            folder: folder.into(),
+            description: format!("Valkey {version}, built with the allocator of {built_in}"),
+            allocators: vec![Allocator { name: built_in, preload: String::new() }],
+        };
+        if valkey.allocators[0].name == "libc" {
+            let preloaded = Allocator { name: "jemalloc".into(), preload };
+            let mut server = valkey.start(&preloaded, None)?;
+            let maps =
+                fs::read_to_string(format!("/proc/{}/maps", info(&mut server, "process_id")?))?;
+            if maps.contains("libjemalloc") {
+                valkey.description += ", and run with jemalloc preloaded too";
+                valkey.allocators.push(preloaded);
+            } else {
+                ensure!(jemalloc.is_none(), "{} is no jemalloc that loads", preloaded.preload);
+                valkey.description += ". No jemalloc was found, so Valkey may not be at its best";
+            }
+        }
+        valkey.description += ".";
+        Ok(valkey)
+    }
+
+    fn start(&self, allocator: &Allocator, setting: Option<(&str, &str)>) -> Result<Server> {
+        let environment =
+            Vec::from_iter(setting.into_iter().chain([("LD_PRELOAD", &*allocator.preload)]));
+        let folder = self.folder.join(&allocator.name);
+        Server::start_with(Oracle::Valkey, Some(&self.program), &folder, &environment)
+    }
+
+    /// Returns the bytes an item of each shape, with the better allocator first.
+    pub(super) fn resident(&self, plan: &Plan) -> Result<Vec<Figure>> {
+        let mut figures = Vec::new();
+        for shape in SHAPES.iter().filter(|shape| plan.wants(shape.name, items(plan))) {
+            eprintln!("measuring Valkey: {}", shape.name);
+            // Nothing is timed, so the servers may run side by side.
+            let mut measured = thread::scope(|scope| {
+                let spawn = |allocator| scope.spawn(move || self.fill(plan, shape, allocator));
+                let threads = Vec::from_iter(self.allocators.iter().map(spawn));
+                let join =
+                    |it: thread::ScopedJoinHandle<'_, _>| it.join().expect("it does not panic");
+                threads.into_iter().map(join).collect::<Result<Vec<Figure>>>()
+            })?;
+            measured.sort_by(|a, b| a.value.total_cmp(&b.value));
+            figures.extend(measured);
+        }
+        Ok(figures)
+    }
+
+    fn fill(&self, plan: &Plan, shape: &Shape, allocator: &Allocator) -> Result<Figure> {
+        let mut server = self.start(allocator, Some(PROMPT_PURGING))?;
+        let process = info(&mut server, "process_id")?.parse()?;
+        // The first of each command allocates its latency histogram, which is no item's cost.
+        ask(&mut server, "CONFIG SET latency-tracking no")?;
+        let (base, stages, mut sum) = (bytes_of(process)?, stages(plan), 0.0);
+        for stage in &stages {
+            let mut commands = shape.commands(stage.clone()).map(|line| command(&line)).peekable();
+            while commands.peek().is_some() {
+                let batch = Vec::from_iter(commands.by_ref().take(PIPELINE));
+                for (reply, command) in server.pipeline(&batch)?.iter().zip(&batch) {
+                    let added = reply.error().is_none() && reply.integer() != Some(0);
+                    ensure!(added, "Valkey answers {command} with {reply}");
+                }
+            }
+            settle(&mut server)?;
+            expect_keys(&mut server, shape.keys(stage.end))?;
+            sum += (bytes_of(process)? - base) / stage.end as f64;
+        }
+        Ok(allocator.figure(shape.name, items(plan), sum / stages.len() as f64, Unit::Bytes))
+    }
+
+    /// Times each side at loading its own dump of the same data, and at saving it, in turns.
+    pub(super) fn dumps(&self, plan: &Plan, footprint: &Path) -> Result<Vec<Figure>> {
+        let size = items(plan);
+        if !DUMPS.iter().any(|name| plan.wants(name, size)) {
+            return Ok(Vec::new());
+        }
+        eprintln!("measuring dump");
+        let scratch = tempfile::tempdir_in(&self.folder)?;
+        let [ours, theirs, copy] = ["ours", "theirs", "copy"].map(|name| scratch.path().join(name));
+        let step = |flag: &str, paths: &[&PathBuf]| {
+            _ = fs::remove_file(&copy);
+            figures_of(
+                process::Command::new(footprint).arg(flag).args(paths).arg(plan.effort().flag()),
+            )
+        };
+        step("--write-dump", &[&ours])?;
+        let (mut server, file, _) = self.load(&self.allocators[0], &ours, size)?;
+        ask(&mut server, "SAVE")?;
+        fs::rename(file, &theirs)?;
+        // A digest takes longer than all the rest of a quick run's dumps.
+        let is_thorough = plan.effort() != Effort::Quick;
+        let digest = is_thorough.then(|| ask(&mut server, "DEBUG DIGEST")).transpose()?;
+        drop(server);
+
+        let mut figures = Vec::new();
+        for _ in 0..if plan.effort() == Effort::Full { 4 } else { 1 } {
+            figures.extend(step("--copy-dump", &[&ours, &copy])?);
+            for allocator in &self.allocators {
+                let (mut server, _, loading) = self.load(allocator, &theirs, size)?;
+                let saving = time(&mut server, "SAVE")?;
+                let figure = |(name, time)| allocator.figure(name, size, time, Unit::Nanoseconds);
+                figures.extend(DUMPS.into_iter().zip([loading, saving, loading]).map(figure));
+            }
+            let loading = step("--copy-dump", &[&theirs, &copy])?.remove(0);
+            figures.push(Figure { name: DUMPS[2].into(), ..loading });
+        }
+        if let Some(digest) = digest {
+            let (mut server, ..) = self.load(&self.allocators[0], &copy, size)?;
+            ensure!(
+                ask(&mut server, "DEBUG DIGEST")? == digest,
+                "our copy of Valkey's dump differs"
+            );
+        }
+        figures.retain(|figure| plan.wants(&figure.name, size));
+        Ok(best_of_each(figures))
+    }
+
+    /// Has a fresh server load a dump. Returns the server, the path that it saves to, and the time.
+    fn load(
+        &self,
+        allocator: &Allocator,
+        dump: &Path,
+        keys: usize,
+    ) -> Result<(Server, PathBuf, f64)> {
+        let mut server = self.start(allocator, None)?;
+        let file = Path::new(&ask(&mut server, "CONFIG GET dir")?).join("dump.rdb");
+        // A copy would leave the disk writing while the clock runs.
+        fs::hard_link(dump, &file)?;
+        let loading = time(&mut server, "DEBUG RELOAD NOSAVE")?;
+        expect_keys(&mut server, keys)?;
+        Ok((server, file, loading))
+    }
+}
+
+/// Returns the nanoseconds that a command takes.
+fn time(server: &mut Server, line: &str) -> Result<f64> {
+    let start = Instant::now();
+    ask(server, line)?;
+    Ok(start.elapsed().as_nanos() as f64)
+}
+
+/// Waits until the keys are in one table, as ours are after `maintain`.
+fn settle(server: &mut Server) -> Result<()> {
+    let start = Instant::now();
+    while info(server, "mem_overhead_db_hashtable_rehashing")? != "0" {
+        ensure!(start.elapsed() < Duration::from_secs(60), "Valkey does not finish rehashing");
+        thread::sleep(Duration::from_millis(20));
+    }
+    Ok(())
+}
+
+/// Keeps each side's lowest figure, and puts the better side first.
+fn best_of_each(mut figures: Vec<Figure>) -> Vec<Figure> {
+    figures.sort_by(|a, b| a.name.cmp(&b.name).then(a.value.total_cmp(&b.value)));
+    let mut seen = std::collections::HashSet::new();
+    figures.retain(|figure| seen.insert((figure.name.clone(), figure.side.clone())));
+    figures
+}
