@@ -16,7 +16,7 @@ const BUILDERS: [fn(usize, &Limits) -> Object; 4] = [
     },
     |len, limits| {
         filled::<SortedSet>(len, limits, |it, n| {
-            assert!(it.insert(&name(n), 1.into(), limits).is_none())
+            assert!(it.insert(&name(n), 1.into(), limits).is_none());
         })
     },
 ];
