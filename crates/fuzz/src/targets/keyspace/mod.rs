@@ -56,18 +56,23 @@ struct History {
 }
 
 impl History {
-    fn command(&mut self, step: &Step) {
-        let reply = step.apply(&mut self.db);
+    /// Takes from the model what has been evicted, which must be only what the policy allows.
+    fn follow_evictions(&mut self) {
         let config = self.db.config().clone();
         let policy = config.maxmemory_policy.name();
-        // Eviction comes before the command, and takes only what the policy allows.
         for (db, key) in self.db.observer_mut::<Replica>().unwrap().evicted.drain(..) {
             assert!(config.maxmemory.is_some() && policy != "noeviction");
             let evicted = self.model.databases[db].remove(&key);
             assert!(policy.starts_with("allkeys") || evicted.is_none_or(|it| it.1.is_some()));
         }
+    }
+
+    fn command(&mut self, step: &Step) {
+        let reply = step.apply(&mut self.db);
+        // Eviction comes before the command.
+        self.follow_evictions();
         if reply == Err(Error::OutOfMemory) {
-            assert!(self.db.used_memory() > config.maxmemory.unwrap());
+            assert!(self.db.used_memory() > self.db.config().maxmemory.unwrap());
         } else {
             assert_eq!(reply, self.model.apply(step, &reply));
         }
@@ -92,7 +97,10 @@ impl History {
                 self.model.advance(millis);
                 self.clock.set(self.model.now);
             }
-            Op::Maintain(budget) => _ = self.db.maintain(budget),
+            Op::Maintain(budget) => {
+                self.db.maintain(budget);
+                self.follow_evictions();
+            }
             Op::Reload => {
                 let mut dump = Vec::new();
                 self.db.save(&mut dump).unwrap();
@@ -101,7 +109,7 @@ impl History {
             Op::Snapshot(keys) => {
                 (0..keys).for_each(|key| self.command(&Step::new(Command::Set, key.to_string())));
                 if self.snapshot.is_none() {
-                    assert!(self.db.begin_snapshot());
+                    assert!(self.db.begin_snapshot().is_some());
                     self.snapshot = Some((rdb::Writer::new(Vec::new()), self.model.clone()));
                 }
             }
