@@ -4,6 +4,7 @@ use std::ops::Deref;
 
 use keyspace::{End, Extreme, LongDouble, Value};
 
+pub use crate::error::echo;
 use crate::{Args, Error, Result};
 
 /// Returns what C sees of `bytes`: all before the first NUL.

@@ -4,7 +4,7 @@ use keyspace::Value;
 use redis_object::{Score, format_score};
 use sds::Sds;
 
-use crate::Sink;
+use crate::{Reply, Sink};
 
 /// A version of Redis's protocol.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -185,6 +185,18 @@ impl<B: Buffer> Sink for Encoder<'_, B> {
 
     fn ok(&mut self) {
         self.buffer.put(b"+OK\r\n");
+    }
+
+    fn attribute(&mut self, name: &str, value: &Reply) {
+        if self.is_resp3() {
+            self.number(b'|', 1);
+            self.bulk(name.as_bytes());
+            value.send(self);
+        }
+    }
+
+    fn switch_to(&mut self, protocol: Protocol) {
+        self.protocol = protocol;
     }
 }
 

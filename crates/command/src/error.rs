@@ -66,7 +66,7 @@ impl Error {
 }
 
 /// Returns the start of a client's text, fit to stand in an error.
-pub(crate) fn echo(text: &[u8]) -> String {
+pub fn echo(text: &[u8]) -> String {
     echo_within(text, ECHOED)
 }
 

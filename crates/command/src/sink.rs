@@ -2,6 +2,8 @@
 
 use keyspace::Value;
 
+use crate::{Protocol, Reply};
+
 /// Takes replies piece by piece, in RESP3's kinds.
 ///
 /// An aggregate is announced with its length, and its items follow. [`Encoder`](crate::Encoder)
@@ -60,6 +62,12 @@ pub trait Sink {
     fn ok(&mut self) {
         self.status("OK");
     }
+
+    /// Takes a note about the reply that follows, which only RESP3 sends.
+    fn attribute(&mut self, _name: &str, _value: &Reply) {}
+
+    /// Learns that the client has asked for this protocol, from the next piece on.
+    fn switch_to(&mut self, _protocol: Protocol) {}
 }
 
 /// The shapes that many commands share.

@@ -161,6 +161,12 @@ impl<H> Spec<H> {
         &self.handler
     }
 
+    /// Returns the rest of the row, which is alike in all tables.
+    pub const fn without_handler(&self) -> Spec<()> {
+        let Self { name, arity, flags, keys, group, syntax, summary, .. } = *self;
+        Spec { name, arity, flags, keys, group, syntax, summary, handler: () }
+    }
+
     /// Checks the number of `args`, the first of which is the name.
     ///
     /// # Errors

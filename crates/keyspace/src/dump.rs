@@ -226,7 +226,7 @@ impl Keyspace {
     }
 
     /// Makes a keyspace with no limit and no observer, whose databases can become this one's.
-    fn empty_sibling(&self) -> Self {
+    pub(crate) fn empty_sibling(&self) -> Self {
         let config = Config { maxmemory: None, ..self.books.config.clone() };
         Self {
             databases: self
@@ -271,7 +271,7 @@ impl Keyspace {
         })
     }
 
-    fn take_over(&mut self, staged: Self) {
+    pub(crate) fn take_over(&mut self, staged: Self) {
         for (db, database) in staged.databases.into_iter().enumerate() {
             drop(self.flush(db));
             self.books.used += database.counted;

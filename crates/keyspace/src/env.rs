@@ -16,6 +16,8 @@ use crate::entry::Entry;
 const RUNNING: i64 = i64::MIN;
 /// `Env::instant` once time is to stand still, until somebody asks for it.
 const STOPPING: i64 = i64::MIN + 1;
+/// `Env::instant` while history is replayed: a time before every deadline.
+pub(crate) const DAWN: i64 = i64::MIN + 2;
 
 pub(crate) struct Env {
     state: DefaultHashBuilder,
@@ -57,6 +59,12 @@ impl Env {
         }
     }
 
+    /// Returns the time that a relative expiry counts from, which is the true one even in a replay.
+    #[inline]
+    pub(crate) fn origin(&self) -> i64 {
+        Some(self.now()).filter(|&now| now != DAWN).unwrap_or_else(|| self.clock.now_ms())
+    }
+
     #[inline]
     pub(crate) fn coarse_now(&self) -> i64 {
         self.clock.coarse_ms()
@@ -81,6 +89,11 @@ impl Env {
     #[inline]
     pub(crate) fn resume_time(&self) {
         self.instant.store(RUNNING, Relaxed);
+    }
+
+    /// Sets the time, and returns what restores it when it is passed back.
+    pub(crate) fn swap_time(&self, instant: i64) -> i64 {
+        self.instant.swap(instant, Relaxed)
     }
 
     /// Returns the keyed hash of a counter, which readers can draw side by side.

@@ -62,7 +62,11 @@ impl Database {
 
     /// Returns the number of keys that `policy` may take.
     fn evictable(&self, policy: Policy) -> usize {
-        if policy.is_volatile() { self.ledger.deadlines.len() } else { self.table.len() }
+        match policy {
+            Policy::NoEviction => 0,
+            _ if policy.is_volatile() => self.ledger.deadlines.len(),
+            _ => self.table.len(),
+        }
     }
 
     fn random_expiring(&self) -> Option<&Entry> {
@@ -116,7 +120,7 @@ impl Keyspace {
         true
     }
 
-    fn evictable_in_all(&self, policy: Policy) -> usize {
+    pub(crate) fn evictable_in_all(&self, policy: Policy) -> usize {
         self.databases.iter().map(|database| database.evictable(policy)).sum()
     }
 

@@ -62,7 +62,8 @@ impl Keyspace {
         self.do_share(grown);
         let admitted = self.books.config.maxmemory.map_or(Ok(()), |limit| {
             self.age_keys(grown, limit);
-            if need == Need::Memory { self.make_room(limit) } else { Ok(()) }
+            let is_bound = need == Need::Memory && !self.books.is_limit_waived;
+            if is_bound { self.make_room(limit) } else { Ok(()) }
         });
         self.books.used_before = self.books.used;
         admitted

@@ -48,6 +48,8 @@ pub(crate) struct Books {
     pub(crate) used: usize,
     /// What `used` was when the last write was admitted.
     pub(crate) used_before: usize,
+    /// Whether writes pass the memory limit without evicting.
+    pub(crate) is_limit_waived: bool,
 }
 
 /// Counts of what a keyspace has done by itself.

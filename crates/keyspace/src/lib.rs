@@ -15,6 +15,7 @@ mod float;
 mod garbage;
 mod gate;
 mod glob;
+mod host;
 mod hyperloglog;
 mod keyspace;
 mod lcs;
@@ -38,6 +39,8 @@ pub use crate::dump::{LoadError, LoadOptions, LoadReport, RestoreOptions, Skippe
 pub use crate::error::{Error, Result};
 pub use crate::float::{LongDouble, parse_float, parse_float_bound};
 pub use crate::glob::glob_match;
+#[doc(hidden)]
+pub use crate::host::Brake;
 pub use crate::keyspace::{Builder, Keyspace, Stats};
 pub use crate::lcs::Lcs;
 pub use crate::observer::{Effect, Event, EventClass, Observer};

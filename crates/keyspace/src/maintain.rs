@@ -3,6 +3,7 @@
 use redis_object::Value;
 
 use crate::Keyspace;
+use crate::keyspace::Books;
 
 /// The expired keys that a write frees. It is more than the one that a write can add.
 const EXPIRY_SHARE: usize = 2;
@@ -54,6 +55,18 @@ impl Keyspace {
             database.recount(&mut self.books.used);
         }
         unfinished || !self.books.garbage.is_empty()
+    }
+
+    /// Returns whether [`maintain`](Self::maintain) has anything to do. Ask this under a shared lock,
+    /// so as not to hold readers up for nothing.
+    pub fn needs_maintenance(&self) -> bool {
+        let Books { config, garbage, used, .. } = &self.books;
+        let is_over = config.maxmemory.is_some_and(|limit| *used > limit);
+        let is_due = |db: usize| (config.active_expire || is_over) && self.next_due(db).is_some();
+        !garbage.is_empty()
+            || is_over && self.evictable_in_all(config.maxmemory_policy) > 0
+            || (0..self.databases.len())
+                .any(|db| self.databases[db].table.is_rehashing() || is_due(db))
     }
 
     /// Hands over whatever is waiting to be freed. Dropping the result frees it, on any thread.

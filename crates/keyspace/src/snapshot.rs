@@ -51,6 +51,16 @@ impl Batch {
         self.keys.push((Value::copied(entry.key()), entry.to_object(), meta(db, entry)));
     }
 
+    /// Returns the number of keys.
+    pub fn len(&self) -> usize {
+        self.keys.len()
+    }
+
+    /// Returns whether there are no keys.
+    pub fn is_empty(&self) -> bool {
+        self.keys.is_empty()
+    }
+
     /// Adds the keys to a dump.
     ///
     /// # Errors
@@ -105,7 +115,8 @@ impl Snapshot {
 }
 
 impl Keyspace {
-    /// Begins a snapshot of all databases, unless one is under way, and returns whether it did.
+    /// Begins a snapshot of all databases, unless one is under way, and returns how many keys its
+    /// batches will hold. Those include keys that have expired and are not yet freed.
     ///
     /// Take it with [`snapshot_batch`](Self::snapshot_batch), between any writes. Until it ends,
     /// tables avoid growing, and the first write to a large value that is still to be written out
@@ -128,9 +139,9 @@ impl Keyspace {
     /// assert_eq!(saved.get("state")?.unwrap(), "old");
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
-    pub fn begin_snapshot(&mut self) -> bool {
+    pub fn begin_snapshot(&mut self) -> Option<usize> {
         if self.books.snapshot.running.is_some() {
-            return false;
+            return None;
         }
         let mut running = Running::default();
         for (db, database) in self.databases.iter_mut().enumerate() {
@@ -145,7 +156,7 @@ impl Keyspace {
             }
         }
         self.books.snapshot = Snapshot { mark: !self.books.snapshot.mark, running: Some(running) };
-        true
+        Some(self.databases.iter().map(|database| database.table.len()).sum())
     }
 
     /// Looks at about `budget` keys, and returns those that the snapshot lacks, with any that writes

@@ -118,7 +118,7 @@ fn a_snapshot_holds_only_what_is_written_during_it() {
     (0..20_000).for_each(|n| db.set(name(n), "value").unwrap());
     db.sadd_many("huge", (0..20_000).map(name)).unwrap();
     let (batches, usage) = measure(|| {
-        assert!(db.begin_snapshot() && !db.begin_snapshot());
+        assert!(db.begin_snapshot().is_some() && db.begin_snapshot().is_none());
         (0..)
             .take_while(|&n| db.set(name(n), "other").is_ok() && db.snapshot_batch(100).is_some())
             .count()

@@ -12,7 +12,7 @@ use crate::pick::sample;
 use crate::prefix::Prefix;
 use crate::tagged::Form::{Compact, Large};
 use crate::tagged::Tagged;
-use crate::{Collection, Disposal, Encoding, Limits, Malformed, Value};
+use crate::{Anatomy, Collection, Disposal, Encoding, Limits, Malformed, Value};
 
 /// Fields with a string each.
 ///
@@ -101,6 +101,13 @@ impl Hash {
             index.insert_unique(Field::new(&field, &value));
         }
         Self(Tagged::large(index))
+    }
+
+    pub(crate) fn anatomy(&self) -> Anatomy<'_> {
+        match self.0.get() {
+            Compact(list) => Anatomy::Ziplist(list),
+            Large(index) => Anatomy::Table(index.stats()),
+        }
     }
 
     /// Returns the ziplist, if that is the encoding.

@@ -39,6 +39,10 @@ impl<T: Keyed> Index<T> {
         Self { table: Table::new(), state: limits.hasher(), item_bytes: 0 }
     }
 
+    pub(crate) fn stats(&self) -> dict::Stats {
+        self.table.stats()
+    }
+
     /// Makes an empty index that hashes as this one does, so that a scan can go on in it.
     pub(crate) fn empty_twin(&self) -> Self {
         Self {

@@ -3,6 +3,7 @@
 #[macro_use]
 mod iter;
 
+mod anatomy;
 mod collection;
 mod compact;
 mod disposal;
@@ -25,6 +26,8 @@ mod value;
 
 pub use skiplist::Score;
 
+#[doc(hidden)]
+pub use crate::anatomy::Anatomy;
 pub use crate::collection::Collection;
 pub use crate::disposal::Disposal;
 pub use crate::error::{Malformed, TooLong};

@@ -10,7 +10,7 @@ use crate::index::{Index, Keyed};
 use crate::pick::sample;
 use crate::tagged::Form::{Compact, Large};
 use crate::tagged::Tagged;
-use crate::{Collection, Disposal, Encoding, Limits, Value};
+use crate::{Anatomy, Collection, Disposal, Encoding, Limits, Value};
 
 /// Distinct strings.
 ///
@@ -79,6 +79,13 @@ impl Set {
             index.insert_unique(Sds::from(&*Value::from(number)));
         }
         Self(Tagged::large(index))
+    }
+
+    pub(crate) fn anatomy(&self) -> Anatomy<'_> {
+        match self.0.get() {
+            Compact(set) => Anatomy::IntSet(set),
+            Large(index) => Anatomy::Table(index.stats()),
+        }
     }
 
     /// Returns the intset, if that is the encoding.

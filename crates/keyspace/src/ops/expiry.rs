@@ -27,7 +27,7 @@ pub enum Expiry {
 
 impl Expiry {
     pub(crate) fn deadline(self, env: &Env) -> Result<i64> {
-        let from_now = |millis: i64| millis.checked_add(env.now());
+        let from_now = |millis: i64| millis.checked_add(env.origin());
         match self {
             Self::Seconds(seconds) => seconds.checked_mul(1000).and_then(from_now),
             Self::Millis(millis) => from_now(millis),

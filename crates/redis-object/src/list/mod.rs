@@ -15,7 +15,7 @@ use crate::compact::{Bounds, ROOM};
 use crate::pick::{clamp, narrow};
 use crate::tagged::Form::{Compact, Large};
 use crate::tagged::Tagged;
-use crate::{Collection, Disposal, Encoding, Limits, ListLayout, Value};
+use crate::{Anatomy, Collection, Disposal, Encoding, Limits, ListLayout, Value};
 
 /// Strings in the order they were put.
 ///
@@ -68,6 +68,14 @@ fn bounds(limits: &Limits) -> Bounds {
 }
 
 impl List {
+    pub(crate) fn anatomy(&self) -> Anatomy<'_> {
+        match self.0.get() {
+            Compact(list) => Anatomy::Ziplist(list),
+            Large(Quick(list)) => Anatomy::Quicklist(list),
+            Large(Linked(_)) => Anatomy::LinkedList(self),
+        }
+    }
+
     /// Returns the quicklist, if that is the encoding.
     pub fn as_quicklist(&self) -> Option<&Quicklist> {
         if let Large(Quick(list)) = self.0.get() { Some(list) } else { None }

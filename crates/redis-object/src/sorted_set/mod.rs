@@ -20,7 +20,7 @@ use crate::index::{Index, Keyed};
 use crate::pick::{clamp, narrow, sample};
 use crate::tagged::Form::{Compact, Large};
 use crate::tagged::Tagged;
-use crate::{Collection, Disposal, Encoding, Limits, Malformed, Score, Value};
+use crate::{Anatomy, Collection, Disposal, Encoding, Limits, Malformed, Score, Value};
 
 /// Distinct strings, ordered by a score and then by their bytes.
 ///
@@ -72,6 +72,16 @@ impl SortedSet {
     fn expanded(list: &Ziplist, limits: &Limits) -> Self {
         let members = Pairs::of(list).map(small::pair);
         Self(Tagged::large(Ranked::from_sorted(Index::new(limits), members)))
+    }
+
+    pub(crate) fn anatomy(&self) -> Anatomy<'_> {
+        match self.0.get() {
+            Compact(list) => Anatomy::Ziplist(list),
+            Large(Ranked { index, order }) => {
+                let towers = order.nodes().map(|node| (node.len(), node.spans().collect()));
+                Anatomy::SkipList { index: index.stats(), towers: towers.collect() }
+            }
+        }
     }
 
     /// Returns the ziplist, if that is the encoding.

@@ -1,0 +1,51 @@
+//! The structures under an object, for drawing them.
+
+use intset::IntSet;
+use quicklist::Quicklist;
+use sds::Sds;
+use ziplist::Ziplist;
+
+use crate::object::Repr;
+use crate::{List, Object};
+
+/// What an object is made of.
+#[derive(Debug)]
+pub enum Anatomy<'a> {
+    /// A number, in the handle.
+    Int(i64),
+    /// A string.
+    Sds(&'a Sds),
+    /// A small list, hash or sorted set.
+    Ziplist(&'a Ziplist),
+    /// A small set of integers.
+    IntSet(&'a IntSet),
+    /// A list of ziplists.
+    Quicklist(&'a Quicklist),
+    /// A long list in the classic layout.
+    LinkedList(&'a List),
+    /// A large hash or set.
+    Table(dict::Stats),
+    /// A large sorted set.
+    SkipList {
+        /// The table of its members.
+        index: dict::Stats,
+        /// Each node's number of entries, and the span of each of its links, lowest first.
+        towers: Vec<(usize, Vec<usize>)>,
+    },
+}
+
+impl Object {
+    /// Returns what it is made of. Takes *O*(*n*) time.
+    #[doc(hidden)]
+    pub fn anatomy(&self) -> Anatomy<'_> {
+        match &self.0 {
+            Repr::Int(_, number) => Anatomy::Int(*number),
+            Repr::Embstr(_, string) => Anatomy::Sds(string),
+            Repr::Raw(_, string) => Anatomy::Sds(string),
+            Repr::List(_, list) => list.anatomy(),
+            Repr::Set(_, set) => set.anatomy(),
+            Repr::SortedSet(_, set) => set.anatomy(),
+            Repr::Hash(_, hash) => hash.anatomy(),
+        }
+    }
+}
