@@ -1,0 +1,142 @@
+//! The pops that wait.
+
+use std::time::{Duration, Instant};
+
+use command::args::{end, extreme, multi_pop};
+use command::{Args, Error, Replies, Result, Sink};
+use keyspace::{End, Extreme, LongDouble, Value};
+
+use super::Out;
+use crate::client::call::Call;
+use crate::store::bell::deadline;
+use crate::store::waiters::{Outcome, Popped, Take, Wish};
+
+/// A pop that a client is waiting in.
+pub(in crate::client) struct Blocked {
+    pub(in crate::client) wish: Wish,
+    pub(in crate::client) deadline: Option<Instant>,
+    pub(in crate::client) is_unanswered: bool,
+    shape: Shape,
+}
+
+/// How a command lays out what was popped.
+#[derive(Clone, Copy, PartialEq)]
+enum Shape {
+    /// The key, and one element or one member and its score.
+    Flat,
+    /// The key, and an array of them.
+    Nested,
+    /// The element alone.
+    Bare,
+}
+
+impl Blocked {
+    pub(in crate::client) fn answer(&self, outcome: Outcome, out: Out) {
+        let out: &mut dyn Sink = if self.is_unanswered { &mut Replies::new() } else { out };
+        match outcome {
+            Outcome::Served(popped) => self.shape.send(&popped, out),
+            Outcome::Failed(error) => out.error(Error::from(error).as_str()),
+            Outcome::TimedOut => out.null_array(),
+            Outcome::Interrupted => out.error("UNBLOCKED client unblocked via CLIENT UNBLOCK"),
+        }
+    }
+}
+
+impl Shape {
+    fn send(self, Popped { key, elements, members, .. }: &Popped, out: Out) {
+        match (self, members.first()) {
+            (Self::Bare, _) => out.bulk(&elements[0]),
+            (Self::Flat, None) => out.bulks([key, &elements[0]]),
+            (Self::Flat, Some((member, score))) => {
+                out.array(3);
+                out.bulk(key);
+                out.bulk(member);
+                out.double(*score);
+            }
+            (Self::Nested, None) => out.popped_elements(key, elements),
+            (Self::Nested, Some(_)) => out.popped_members(key, members),
+        }
+    }
+}
+
+/// Reads seconds, of which zero means forever. What is under a millisecond counts as one, where
+/// Redis 6.2 would take it for zero.
+fn timeout(arg: &[u8]) -> Result<Option<Duration>> {
+    let seconds =
+        LongDouble::parse(arg).ok_or(Error::new("ERR timeout is not a float or out of range"))?;
+    match (seconds.to_f64() * 1000.0).ceil() {
+        0.0 => Ok(None),
+        millis if (0.0..i64::MAX as f64).contains(&millis) => {
+            Ok(Some(Duration::from_millis(millis as u64)))
+        }
+        // Redis overflows on one that is too long.
+        _ => Err(Error::new("ERR timeout is negative")),
+    }
+}
+
+fn pop(call: &mut Call, keys: Args, take: Take, shape: Shape, wait: &[u8], out: Out) -> Result {
+    let (deadline, wish) =
+        (timeout(wait)?.and_then(deadline), Wish::new(call.session.db, keys, take));
+    let blocked = Blocked { wish, deadline, is_unanswered: false, shape };
+    let (shared, may_wait) = (call.shared, call.held.is_none());
+    let outcome = call.step(|state, session| {
+        let refusal = shared.admit().err().filter(|_| may_wait).map(Outcome::Failed);
+        let outcome = refusal.or_else(|| blocked.wish.attempt(&mut state.keyspace));
+        if outcome.is_none() && may_wait {
+            state.waiters.join(session.id(), blocked.wish.clone(), session.profile.bell.clone());
+        }
+        outcome
+    });
+    match outcome {
+        Some(Outcome::Failed(error)) => return Err(error.into()),
+        Some(outcome) => blocked.answer(outcome, out),
+        None if may_wait => call.session.blocked = Some(blocked),
+        None if shape == Shape::Bare => out.null(),
+        None => out.null_array(),
+    }
+    Ok(())
+}
+
+fn pop_one(call: &mut Call, args: Args, take: Take, out: Out) -> Result {
+    let [_, keys @ .., wait] = args else { unreachable!("the arity is checked") };
+    pop(call, keys, take, Shape::Flat, wait, out)
+}
+
+pub(in crate::client) fn blpop(call: &mut Call, args: Args, out: Out) -> Result {
+    pop_one(call, args, Take::Elements { end: End::Front, count: 1 }, out)
+}
+
+pub(in crate::client) fn brpop(call: &mut Call, args: Args, out: Out) -> Result {
+    pop_one(call, args, Take::Elements { end: End::Back, count: 1 }, out)
+}
+
+pub(in crate::client) fn bzpopmin(call: &mut Call, args: Args, out: Out) -> Result {
+    pop_one(call, args, Take::Members { extreme: Extreme::Min, count: 1 }, out)
+}
+
+pub(in crate::client) fn bzpopmax(call: &mut Call, args: Args, out: Out) -> Result {
+    pop_one(call, args, Take::Members { extreme: Extreme::Max, count: 1 }, out)
+}
+
+pub(in crate::client) fn blmpop(call: &mut Call, args: Args, out: Out) -> Result {
+    let (keys, end, count) = multi_pop(&args[2..], end)?;
+    pop(call, keys, Take::Elements { end, count }, Shape::Nested, args[1], out)
+}
+
+pub(in crate::client) fn bzmpop(call: &mut Call, args: Args, out: Out) -> Result {
+    let (keys, extreme, count) = multi_pop(&args[2..], extreme)?;
+    pop(call, keys, Take::Members { extreme, count }, Shape::Nested, args[1], out)
+}
+
+fn move_one(call: &mut Call, args: Args, [from, to]: [End; 2], out: Out) -> Result {
+    let take = Take::Move { destination: Value::copied(args[2]), from, to };
+    pop(call, &args[1..2], take, Shape::Bare, args[args.len() - 1], out)
+}
+
+pub(in crate::client) fn blmove(call: &mut Call, args: Args, out: Out) -> Result {
+    move_one(call, args, [end(args[3])?, end(args[4])?], out)
+}
+
+pub(in crate::client) fn brpoplpush(call: &mut Call, args: Args, out: Out) -> Result {
+    move_one(call, args, [End::Back, End::Front], out)
+}

@@ -1,0 +1,141 @@
+//! `MULTI`, `EXEC` and `WATCH`.
+
+use command::{Args, Error, Flags, Result};
+use keyspace::Value;
+
+use super::Out;
+use crate::client::call::Call;
+use crate::client::table::Found;
+
+/// The commands that have been queued since `MULTI`.
+#[derive(Default)]
+pub(in crate::client) struct Transaction {
+    queue: Vec<(Found, Vec<Value<'static>>)>,
+    /// Those of all the commands together.
+    flags: Flags,
+    bytes: usize,
+    /// Whether a command has been refused, so that `EXEC` will be.
+    is_doomed: bool,
+}
+
+impl Transaction {
+    pub(in crate::client) fn len(&self) -> usize {
+        self.queue.len()
+    }
+
+    pub(in crate::client) fn doom(&mut self) {
+        *self = Self { is_doomed: true, ..Self::default() };
+    }
+}
+
+/// Makes the reply of an `EXEC` that was refused.
+pub(in crate::client) fn abort_exec(cause: &Error) -> Error {
+    let cause = cause.as_str().strip_prefix("ERR ").unwrap_or(cause.as_str());
+    format!("EXECABORT Transaction discarded because of: {cause}").into()
+}
+
+impl Call<'_> {
+    pub(in crate::client) fn enqueue(&mut self, found: Found, args: Args<'_>) -> Result {
+        // The queue takes memory too, so at the limit even a read is refused.
+        if self.read(|state| state.keyspace.config().maxmemory.is_some()) {
+            self.step(|state, _| state.keyspace.reclaim())?;
+        }
+        let limit = self.shared.settings().client_query_buffer_limit;
+        let Some(transaction) = self.session.transaction.as_mut().filter(|it| !it.is_doomed) else {
+            return Ok(());
+        };
+        let sizes = args.iter().map(|arg| size_of::<Value<'_>>() + arg.len());
+        transaction.bytes += size_of::<(Found, Vec<()>)>() + sizes.sum::<usize>();
+        if transaction.bytes > limit {
+            return Err(Error::new("ERR the transaction exceeds client-query-buffer-limit"));
+        }
+        transaction.flags |= found.flags();
+        transaction.queue.push((found, args.iter().map(|arg| Value::copied(arg)).collect()));
+        Ok(())
+    }
+
+    fn unwatch(&mut self) {
+        if !self.session.watcher.is_empty() {
+            self.step(|state, session| {
+                state.watches.unwatch(&mut session.watcher, &state.keyspace)
+            });
+        }
+    }
+
+    pub(in crate::client) fn end_transaction(&mut self) {
+        self.session.transaction = None;
+        self.unwatch();
+    }
+}
+
+pub(in crate::client) fn multi(call: &mut Call, _: Args, out: Out) -> Result {
+    if call.session.transaction.is_some() {
+        return Err(Error::new("ERR MULTI calls can not be nested"));
+    }
+    call.session.transaction = Some(Transaction::default());
+    out.ok();
+    Ok(())
+}
+
+pub(in crate::client) fn discard(call: &mut Call, _: Args, out: Out) -> Result {
+    call.session.transaction.as_ref().ok_or(Error::new("ERR DISCARD without MULTI"))?;
+    call.end_transaction();
+    out.ok();
+    Ok(())
+}
+
+pub(in crate::client) fn watch(call: &mut Call, args: Args, out: Out) -> Result {
+    if call.session.transaction.is_some() {
+        return Err(Error::new("ERR WATCH inside MULTI is not allowed"));
+    }
+    call.step(|state, session| {
+        for key in &args[1..] {
+            state.watches.watch(&mut session.watcher, &state.keyspace, session.db, key);
+        }
+    });
+    out.ok();
+    Ok(())
+}
+
+pub(in crate::client) fn unwatch(call: &mut Call, _: Args, out: Out) -> Result {
+    call.unwatch();
+    out.ok();
+    Ok(())
+}
+
+pub(in crate::client) fn exec(call: &mut Call, _: Args, out: Out) -> Result {
+    let transaction =
+        call.session.transaction.take().ok_or(Error::new("ERR EXEC without MULTI"))?;
+    let (shared, writes) = (call.shared, transaction.flags.contains(Flags::WRITE));
+    call.step(|state, session| {
+        // Room is made once, before the watches are looked at, and never halfway through.
+        let room = state.keyspace.reclaim();
+        state.hear();
+        let is_spoiled = state.watches.unwatch(&mut session.watcher, &state.keyspace);
+        if transaction.flags.contains(Flags::DENYOOM) {
+            room.map_err(|error| abort_exec(&error.into()))?;
+        }
+        if writes {
+            shared.admit().map_err(|error| abort_exec(&error.into()))?;
+        }
+        if transaction.is_doomed {
+            return Err(Error::new("EXECABORT Transaction discarded because of previous errors."));
+        } else if is_spoiled {
+            out.null_array();
+            return Ok(());
+        }
+        state.keyspace.waive_limit(true);
+        out.array(transaction.len());
+        for (found, args) in &transaction.queue {
+            let args = Vec::from_iter(args.iter().map(AsRef::as_ref));
+            Call { shared, session, held: Some(state) }.perform(*found, &args, out);
+            state.hear();
+        }
+        Ok(())
+    })?;
+    call.session.last_command = "exec";
+    if writes {
+        call.session.owed = call.session.position;
+    }
+    Ok(())
+}

@@ -1,0 +1,124 @@
+//! Running commands on a store, with all that Redis keeps for one connection.
+
+mod call;
+mod commands;
+mod connection;
+mod lobby;
+mod session;
+mod slowlog;
+mod table;
+
+use std::collections::VecDeque;
+use std::fmt;
+use std::task::Poll;
+use std::time::Duration;
+
+use command::{Protocol, Replies, Reply};
+
+pub use self::connection::Connection;
+pub(crate) use self::lobby::Lobby;
+use self::session::{Origin, Peer};
+pub use self::table::{CommandInfo, commands};
+use crate::Store;
+use crate::store::bell::{block_on, deadline};
+
+/// Runs commands as a connection to Redis does, with no socket and no password.
+///
+/// It has its own selected database, transaction, watches and subscriptions, and keeps its store
+/// open. It starts as if it had said `HELLO 3`. [`commands`] lists what it can run.
+///
+/// ```
+/// use redroot::{Reply, Store};
+///
+/// let mut client = Store::new().client();
+/// client.execute(&["MULTI"]);
+/// client.execute(&["INCR", "hits"]);
+/// assert_eq!(client.execute(&["EXEC"]), Reply::Array(vec![Reply::Integer(1)]));
+/// ```
+pub struct Client {
+    peer: Peer,
+    /// The replies after the first, of a command that had several.
+    extra: VecDeque<Reply>,
+}
+
+impl Store {
+    /// Makes a client.
+    pub fn client(&self) -> Client {
+        Client { peer: Peer::new(self, Origin::Local), extra: VecDeque::new() }
+    }
+}
+
+impl Client {
+    /// Runs a command, and returns its reply, which may be an error. A blocking pop blocks this
+    /// thread, and a write returns once it is in the log.
+    ///
+    /// Of a command with several replies, such as `SUBSCRIBE a b`, the later ones come from
+    /// [`receive`](Self::receive). One with none, as after `CLIENT REPLY OFF`, gives [`Reply::Null`].
+    pub fn execute(&mut self, args: &[impl AsRef<[u8]>]) -> Reply {
+        if self.is_finished() {
+            return Reply::Error("ERR the client has quit or been killed".into());
+        }
+        let (args, mut replies) = (Vec::from_iter(args.iter().map(AsRef::as_ref)), Replies::new());
+        self.peer.run(&args, &mut replies);
+        self.peer.show();
+        while self.peer.is_blocked() {
+            block_on(self.peer.deadline(), |cx| {
+                self.peer.bell().listen(cx.waker());
+                if self.peer.resume(&mut replies) { Poll::Ready(()) } else { Poll::Pending }
+            });
+        }
+        if let Err(error) = self.peer.commit() {
+            return command::Error::from(error).into();
+        }
+        let first = replies.pop().unwrap_or(Reply::Null);
+        self.extra.extend(std::iter::from_fn(|| replies.pop()));
+        self.in_protocol(first)
+    }
+
+    /// Returns the next thing that answers no command, or `None` if none comes within `timeout`.
+    ///
+    /// That is a published message, or a line of `MONITOR`. Where some were dropped because
+    /// [too many](crate::Settings::pubsub_buffer_limit) were waiting, it is an error that says so.
+    pub fn receive(&mut self, timeout: Duration) -> Option<Reply> {
+        let reply = self.extra.pop_front().or_else(|| {
+            let mut replies = Replies::new();
+            block_on(deadline(timeout), |cx| {
+                self.peer.bell().listen(cx.waker());
+                let is_over = self.is_finished() || self.peer.store.is_closed();
+                let has_one = self.peer.session.send_delivery(&mut replies);
+                if has_one || is_over { Poll::Ready(replies.pop()) } else { Poll::Pending }
+            })?
+        });
+        reply.map(|reply| self.in_protocol(reply))
+    }
+
+    /// Returns the number of the selected database.
+    pub fn selected(&self) -> usize {
+        self.peer.session.db
+    }
+
+    /// Returns its number, which `CLIENT UNBLOCK` and `CLIENT KILL` take.
+    pub fn id(&self) -> u64 {
+        self.peer.session.id()
+    }
+
+    /// Returns whether it has run `MULTI`, and not yet `EXEC` or `DISCARD`.
+    pub fn is_in_transaction(&self) -> bool {
+        self.peer.session.transaction.is_some()
+    }
+
+    /// Returns whether it has run `QUIT` or `SHUTDOWN`, or has been killed by `CLIENT KILL`.
+    pub fn is_finished(&self) -> bool {
+        self.peer.is_finished()
+    }
+
+    fn in_protocol(&self, reply: Reply) -> Reply {
+        if self.peer.session.protocol == Protocol::Resp2 { reply.into_resp2() } else { reply }
+    }
+}
+
+impl fmt::Debug for Client {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Client").field("id", &self.peer.session.id()).finish_non_exhaustive()
+    }
+}

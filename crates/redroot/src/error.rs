@@ -1,0 +1,89 @@
+//! Why a store did not do what it was asked.
+
+use std::io;
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use keyspace::LoadError;
+
+pub(crate) type Result<T = (), E = StoreError> = std::result::Result<T, E>;
+
+/// Why a [`Store`](crate::Store) did not do what it was asked. The text includes the cause.
+#[derive(Clone, Debug, thiserror::Error)]
+#[non_exhaustive]
+#[expect(missing_docs, reason = "each variant's sentence names its fields")]
+pub enum StoreError {
+    /// The keyspace refused an operation.
+    #[error(transparent)]
+    Refused(#[from] keyspace::Error),
+    /// The store has been closed.
+    #[error("the store is closed")]
+    Closed,
+    /// The log could not be written or synced. The write that met this may or may not be on disk,
+    /// and later ones are refused until a rewrite succeeds, which the store tries by itself.
+    #[error("writes are refused until the log can be rewritten: {0}")]
+    LogFailed(Arc<StoreError>),
+    /// The `action` on the file or folder at `path` failed with `error`.
+    #[error("cannot {action} {}: {error}", path.display())]
+    #[non_exhaustive]
+    Io { action: &'static str, path: PathBuf, error: Arc<io::Error> },
+    /// Another store, in this process or another, has the folder at `path` open.
+    #[error("{} is in use by another store", path.display())]
+    #[non_exhaustive]
+    InUse { path: PathBuf },
+    /// The dump at `path`, or the one that starts the log there, was not loaded because of `error`.
+    #[error("cannot load {}: {error}", path.display())]
+    #[non_exhaustive]
+    Load { path: PathBuf, error: Arc<LoadError> },
+    /// The log at `path` cannot be replayed from the command at `offset` on, for this `cause`.
+    #[error(
+        "{} cannot be replayed from byte {offset} on: {cause}; restore a backup, or cut a copy of \
+         the file to that length to keep what came before",
+        path.display()
+    )]
+    #[non_exhaustive]
+    DamagedLog { path: PathBuf, offset: u64, cause: String },
+    /// There is a log at `path` in a layout that is not read, such as that of Redis 7.
+    #[error(
+        "{} is a log in a layout that is not read; have the server that wrote it SAVE, and open a \
+         folder that holds only its dump.rdb",
+        path.display()
+    )]
+    #[non_exhaustive]
+    ForeignLog { path: PathBuf },
+    /// The log is off, but there is one at `path`, which may be newer than the dump.
+    #[error("{} would be ignored; set appendonly, or remove it to use the dump", path.display())]
+    #[non_exhaustive]
+    UnwantedLog { path: PathBuf },
+    /// The store keeps no files.
+    #[error("the store is in memory only; open it on a folder to save it")]
+    NoFolder,
+    /// There is no log to rewrite.
+    #[error("there is no log; set appendonly first")]
+    NoLog,
+    /// A closure replaced the keyspace during a save, or took a snapshot of its own.
+    #[error(
+        "the save was given up, because the keyspace was replaced or has a snapshot of its own"
+    )]
+    Disturbed,
+    /// A setting is unknown, or its value is bad. The text is that of `CONFIG SET`'s reply.
+    #[error("{0}")]
+    Setting(String),
+    /// A subscriber fell too far behind, and has `missed` this many messages. Later ones follow.
+    #[error("{missed} messages were dropped, because the subscriber fell too far behind")]
+    #[non_exhaustive]
+    Lagged { missed: u64 },
+    /// The store has [`maxclients`](crate::Settings::maxclients) clients already.
+    #[error("max number of clients reached")]
+    TooManyClients,
+}
+
+impl From<StoreError> for command::Error {
+    fn from(error: StoreError) -> Self {
+        match error {
+            StoreError::Refused(error) => error.into(),
+            StoreError::LogFailed(_) => format!("MISCONF {error}").into(),
+            _ => format!("ERR {error}").into(),
+        }
+    }
+}
