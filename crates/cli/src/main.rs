@@ -2,37 +2,48 @@
 
 mod dump;
 mod export;
+mod folder;
 mod inspect;
 mod json;
+mod serve;
+mod shell;
 mod text;
 
 use std::io::{self, Write};
 use std::process::ExitCode;
 
-use clap::{CommandFactory, Parser, Subcommand};
+use clap::{Parser, Subcommand};
 
 #[global_allocator]
 static ALLOCATOR: allocator::Slabs = allocator::Slabs::new();
 
-/// Redis's data structures and dumps, without a server
+/// Redis's data types in a shell or a small server, and tools for its dumps
+///
+/// With no command it opens a prompt, or runs the lines that are piped in.
 #[derive(Parser)]
-#[command(name = "redroot", version)]
+#[command(name = "redroot", version, args_conflicts_with_subcommands = true)]
 struct Program {
+    #[command(flatten)]
+    source: shell::Source,
     #[command(subcommand)]
     command: Option<Command>,
 }
 
 #[derive(Subcommand)]
 enum Command {
+    Run(shell::Run),
+    Serve(serve::Serve),
     Export(export::Export),
     Inspect(inspect::Inspect),
 }
 
-fn run(command: Option<Command>) -> anyhow::Result<()> {
-    match command {
+fn run(program: Program) -> anyhow::Result<()> {
+    match program.command {
+        Some(Command::Run(run)) => run.run(),
+        Some(Command::Serve(serve)) => serve.run(),
         Some(Command::Export(export)) => export.run(),
         Some(Command::Inspect(inspect)) => inspect.run(),
-        None => Ok(Program::command().print_help()?),
+        None => shell::start(&program.source),
     }
 }
 
@@ -42,7 +53,7 @@ fn is_closed_pipe(error: &anyhow::Error) -> bool {
 }
 
 fn main() -> ExitCode {
-    match run(Program::parse().command) {
+    match run(Program::parse()) {
         Err(error) if !is_closed_pipe(&error) => {
             // If standard error is closed too, the exit status is all that is left.
             _ = writeln!(io::stderr(), "redroot: {error:#}");

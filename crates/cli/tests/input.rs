@@ -8,8 +8,8 @@ use crate::{dump, finish, five_types, output, program, run, string};
 const COMMANDS: [&str; 2] = ["export", "inspect"];
 
 #[test]
-fn the_bare_program_prints_its_help() {
-    let help = output(&[], b"");
+fn the_help_names_each_command() {
+    let help = output(&["--help"], b"");
     assert!(help.contains("Usage: redroot") && COMMANDS.iter().all(|it| help.contains(it)));
 }
 

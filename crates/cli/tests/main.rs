@@ -3,6 +3,8 @@
 mod export;
 mod input;
 mod inspect;
+mod serve;
+mod shell;
 
 use std::io::Write;
 use std::process::{Child, Command, Stdio};
