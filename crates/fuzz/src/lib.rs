@@ -3,7 +3,9 @@
 //! Each [`Target`] is written once and has two drivers: proptest, in this crate's tests, and
 //! libFuzzer, through `cargo xtask fuzz`. Both need [`testkit::alloc::Counting`] as the allocator.
 
+mod folder;
 mod input;
+mod lines;
 mod plain;
 mod serialized;
 mod tally;

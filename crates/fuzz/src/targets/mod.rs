@@ -9,13 +9,16 @@ mod intset;
 mod intset_bytes;
 mod keyspace;
 mod listpack_zipmap;
+mod log;
 mod lzf;
 pub(crate) mod object;
+mod protocol;
 mod quicklist;
 mod rdb;
 mod restore;
 mod sds;
 mod skiplist;
+mod store;
 mod ziplist;
 mod ziplist_bytes;
 
@@ -27,6 +30,6 @@ macro_rules! targets {
 
 /// Every target, in the order of their names.
 pub static TARGETS: &[Target] = targets! {
-    adlist command dict glob_args hyperloglog intset intset_bytes keyspace listpack_zipmap lzf
-    object quicklist rdb restore sds skiplist ziplist ziplist_bytes
+    adlist command dict glob_args hyperloglog intset intset_bytes keyspace listpack_zipmap log
+    lzf object protocol quicklist rdb restore sds skiplist store ziplist ziplist_bytes
 };
