@@ -4,6 +4,7 @@ use std::fmt;
 use std::sync::Arc;
 
 use crate::env::{DAWN, Env};
+use crate::hyperloglog::SPARSE_MAX;
 use crate::{Database, Keyspace, Object, Result};
 
 /// Stops a keyspace's time without borrowing it.
@@ -66,6 +67,7 @@ impl Keyspace {
 
         let mut staged = self.empty_sibling();
         staged.books.config.limits.proto_max_bulk_len = isize::MAX as usize;
+        staged.books.config.hll_sparse_max_bytes = SPARSE_MAX;
         let outcome = {
             let _restore = Restore(&self.env, self.env.swap_time(DAWN));
             history(&mut staged)?

@@ -108,7 +108,8 @@ pub enum Effect<'a> {
     Deadline(Option<i64>),
     /// The string, made or padded with zeros if need be, has `bytes` at `offset`.
     Patched { offset: usize, bytes: &'a [u8] },
-    /// The HyperLogLog, made if need be, has counted this element.
+    /// The HyperLogLog, made if need be, has counted this element, under the default limit of a
+    /// sparse one.
     Counted(&'a [u8]),
     /// The list has `element` at one `end`.
     Pushed { end: End, element: &'a [u8] },

@@ -30,6 +30,8 @@ const FORM: usize = 4;
 pub(crate) const CACHE: usize = 8;
 const HEADER: usize = 16;
 const DENSE: u8 = 0;
+/// The default of `hll-sparse-max-bytes`.
+pub(crate) const SPARSE_MAX: usize = 3000;
 const SPARSE: u8 = 1;
 const STALE: u8 = 0x80;
 
@@ -117,6 +119,10 @@ pub(crate) struct Editor<'a> {
 }
 
 impl Editor<'_> {
+    pub(crate) fn is_dense(&self) -> bool {
+        HyperLogLog(self.bytes).is_dense()
+    }
+
     /// Counts `element`, and returns whether that raised a register.
     #[inline]
     pub(crate) fn add(&mut self, element: &[u8]) -> bool {

@@ -5,7 +5,7 @@ use redis_object::{Kind, ObjectRef, StringRef};
 use crate::database::as_string;
 use crate::entry::Content;
 use crate::gate::Need;
-use crate::hyperloglog::{CACHE, EMPTY, Editor, HyperLogLog, Union, self_test};
+use crate::hyperloglog::{CACHE, EMPTY, Editor, HyperLogLog, SPARSE_MAX, Union, self_test};
 use crate::observer::Scribe;
 use crate::slot::Slot;
 use crate::{Database, Effect, Error, Event, Keyspace, Result};
@@ -82,11 +82,21 @@ impl Keyspace {
                 slot.replace(Content::String(StringRef::Raw(EMPTY)), None, PFADD);
                 return Ok(true);
             }
+            let deadline = slot.deadline();
             let (mut editor, scribe) = slot.hyperloglog(sparse_max)?;
             let mut changed = false;
-            for element in elements.filter(|element| editor.add(element.as_ref())) {
-                scribe.record(PFADD, Effect::Counted(element.as_ref()));
-                changed = true;
+            for element in elements {
+                // Where the bytes depend on the setting, a copy with the default needs them all.
+                let is_portable = sparse_max == SPARSE_MAX || editor.is_dense();
+                if editor.add(element.as_ref()) {
+                    let value = ObjectRef::String(StringRef::Raw(editor.bytes));
+                    let whole = Effect::Replaced { value, deadline };
+                    scribe.record(
+                        PFADD,
+                        if is_portable { Effect::Counted(element.as_ref()) } else { whole },
+                    );
+                    changed = true;
+                }
             }
             Ok(changed)
         })
