@@ -4,6 +4,7 @@
 mod lock;
 mod page;
 mod shelf;
+mod source;
 
 use std::alloc::{GlobalAlloc, Layout, System};
 use std::fmt;

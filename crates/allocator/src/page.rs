@@ -3,18 +3,10 @@
 //! A page is aligned to its size, so a block's address leads to its header. Blocks are cut off as
 //! they are first needed, which leaves the rest of a new page untouched and so not resident.
 
-use std::alloc::{GlobalAlloc, Layout, System};
 use std::ptr::NonNull;
 
 use crate::STEP;
-
-const ALIGN: usize = 64 << 10;
-/// The system's allocator puts a header before each page. With room for it, pages lie end to end.
-const SIZE: usize = ALIGN - 16;
-const LAYOUT: Layout = match Layout::from_size_align(SIZE, ALIGN) {
-    Ok(layout) => layout,
-    Err(_) => unreachable!(),
-};
+use crate::source::{ALIGN, SIZE, Source};
 
 pub(crate) type Link = Option<NonNull<Page>>;
 
@@ -31,22 +23,13 @@ pub(crate) struct Page {
 
 impl Page {
     /// Gets the memory for a page from the system.
-    pub(crate) fn allocate() -> Link {
-        // SAFETY: the layout is not empty.
-        let page = NonNull::new(unsafe { System.alloc(LAYOUT) })?.cast::<Self>();
+    pub(crate) fn allocate(source: &mut Source) -> Link {
+        let page = source.take()?.cast::<Self>();
         // A block's pointer may have been narrowed to the block by the time that it comes back.
         page.expose_provenance();
         // SAFETY: the memory is ours, and aligned.
         unsafe { page.write(Self::empty(STEP)) };
         Some(page)
-    }
-
-    /// # Safety
-    ///
-    /// The page must come from `allocate`, with none of its blocks in use, and not be used again.
-    pub(crate) unsafe fn free(page: NonNull<Self>) {
-        // SAFETY: as the caller vouches.
-        unsafe { System.dealloc(page.as_ptr().cast(), LAYOUT) };
     }
 
     pub(crate) fn empty(block_size: usize) -> Self {

@@ -3,6 +3,7 @@
 use std::ptr::NonNull;
 
 use crate::page::{Link, Page};
+use crate::source::Source;
 
 /// The empty pages that are kept however little is in use.
 const FEW_SPARES: usize = 16;
@@ -98,12 +99,12 @@ impl Shelf {
     }
 }
 
-/// Empty pages. Some are kept, since the system may be unable to align a new page in the hole that
-/// one leaves. The rest go back to it, for blocks of any size at all.
+/// Empty pages. Some are kept at hand, and the rest go back to the system, for blocks of any size.
 pub(crate) struct Spares {
     first: Link,
     kept: usize,
     in_use: usize,
+    source: Source,
 }
 
 // SAFETY: the pages are owned and unused.
@@ -111,12 +112,12 @@ unsafe impl Send for Spares {}
 
 impl Spares {
     pub(crate) const fn new() -> Self {
-        Self { first: None, kept: 0, in_use: 0 }
+        Self { first: None, kept: 0, in_use: 0, source: Source::new() }
     }
 
     #[cold]
     pub(crate) fn take(&mut self) -> Link {
-        self.pop().or_else(Page::allocate).inspect(|_| self.in_use += 1)
+        self.pop().or_else(|| Page::allocate(&mut self.source)).inspect(|_| self.in_use += 1)
     }
 
     /// # Safety
@@ -131,7 +132,7 @@ impl Spares {
             while self.kept > FEW_SPARES + self.in_use / IN_USE_A_SPARE
                 && let Some(surplus) = self.pop()
             {
-                Page::free(surplus);
+                self.source.give_back(surplus.cast());
             }
         }
     }
