@@ -114,7 +114,8 @@ mod mapped {
                     }
                     None => {
                         let register = page.cast::<Register>().as_ptr();
-                        ((*register).older, (*register).len) = (self.register.replace(page.cast()), 0);
+                        ((*register).older, (*register).len) =
+                            (self.register.replace(page.cast()), 0);
                     }
                 }
             }

@@ -19,8 +19,12 @@ pub enum StoreError {
     /// The store has been closed.
     #[error("the store is closed")]
     Closed,
-    /// The log could not be written or synced. The write that met this may or may not be on disk,
-    /// and later ones are refused until a rewrite succeeds, which the store tries by itself.
+    /// The write was made in memory, but the log then failed for this cause. So it may or may not
+    /// outlive a crash, and making it again would make it twice.
+    #[error("the write was made, but may not be on disk: {0}")]
+    Unlogged(Arc<StoreError>),
+    /// The log has failed for this cause. Writes are refused until a rewrite succeeds, which the
+    /// store tries by itself.
     #[error("writes are refused until the log can be rewritten: {0}")]
     LogFailed(Arc<StoreError>),
     /// The `action` on the file or folder at `path` failed with `error`.
@@ -78,11 +82,18 @@ pub enum StoreError {
     TooManyClients,
 }
 
+impl StoreError {
+    /// Rewords the log's failure for the write that it came too late to refuse.
+    pub(crate) fn after_write(self) -> Self {
+        if let Self::LogFailed(cause) = self { Self::Unlogged(cause) } else { self }
+    }
+}
+
 impl From<StoreError> for command::Error {
     fn from(error: StoreError) -> Self {
         match error {
             StoreError::Refused(error) => error.into(),
-            StoreError::LogFailed(_) => format!("MISCONF {error}").into(),
+            StoreError::Unlogged(_) | StoreError::LogFailed(_) => format!("MISCONF {error}").into(),
             _ => format!("ERR {error}").into(),
         }
     }

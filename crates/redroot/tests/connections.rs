@@ -166,6 +166,18 @@ fn no_request_reply_or_backlog_of_messages_grows_without_bound() {
     exchange(&mut connection, format!("*3\r\n$3\r\nSET\r\n$1\r\nk\r\n{string}"));
     assert!(exchange(&mut connection, "MGET k k k\n").is_empty() && connection.is_finished());
 
+    for verb in ["WATCH", "SUBSCRIBE"] {
+        let names = ['a', 'b', 'c'].map(|it| {
+            format!("*2\r\n${}\r\n{verb}\r\n{}", verb.len(), string.replace('x', &it.to_string()))
+        });
+
+        let mut connection = connect(&store);
+        assert!(
+            names.map(|request| exchange(&mut connection, request))[2]
+                .ends_with("exceed client-query-buffer-limit")
+        );
+    }
+
     let mut subscriber = connect(&store);
     exchange(&mut subscriber, "SUBSCRIBE c\n");
     (0..20).for_each(|_| _ = store.publish("c", "news"));
@@ -179,4 +191,18 @@ fn clients_past_the_limit_are_refused_until_one_leaves() {
     assert!(matches!(store.connect("", Waker::noop().clone()), Err(StoreError::TooManyClients)));
     drop(first);
     assert!(exchange(&mut connect(&store), "INFO stats\n").contains("rejected_connections:1"));
+}
+
+#[test]
+fn a_message_that_a_transaction_held_back_follows_its_reply() {
+    let input = "HELLO 3\nSUBSCRIBE c\nMULTI\nPUBLISH c m\nUNSUBSCRIBE\nEXEC\n";
+    assert!(exchange(&mut connect(&Store::new()), input).ends_with(":0 >3 $7 message $1 c $1 m"));
+}
+
+#[test]
+fn a_pipeline_that_logs_much_writes_as_it_goes() {
+    let folder = tempfile::tempdir().unwrap();
+    let mut connection = connect(&quiet().open(&folder).unwrap());
+    connection.feed(format!("SETBIT a 8000000 1\n{}", "COPY a b REPLACE\n".repeat(12)).as_bytes());
+    assert!(log(&folder).len() > 8_000_000);
 }

@@ -95,7 +95,7 @@ fn a_full_disk_refuses_writes_and_serves_reads_until_there_is_room_again() {
     step(&store).unwrap();
     is_full.store(true, Relaxed);
     let error = step(&store).unwrap_err().to_string();
-    assert!(error.starts_with("writes are refused until the log can be rewritten: cannot write"));
+    assert!(error.starts_with("the write was made, but may not be on disk: cannot write"));
     assert!(matches!(step(&store), Err(StoreError::LogFailed(_))));
     let script = "GET first => $1 2\nDEL first => -MISCONF…\nBLPOP k 0 => -MISCONF…\nSHUTDOWN => -ERR cannot…
         MULTI => +OK\nDEL first => +QUEUED\nEXEC => -EXECABORT…\nSELECT 1 => +OK";
@@ -120,11 +120,17 @@ fn a_connection_is_not_told_ok_for_a_write_that_the_log_lacks() {
 
 #[test]
 fn a_pop_that_cannot_be_logged_is_undone() {
-    let ((builder, is_full), folder) = (fillable(), tempfile::tempdir().unwrap());
-    let store = builder.open(&folder).unwrap();
-    store.write(|db| db.rpush("jobs", "only")).unwrap();
-    is_full.store(true, Relaxed);
-    assert!(matches!(store.blpop(["jobs"]).wait(), Err(StoreError::LogFailed(_))));
-    assert_eq!(list(&store, "jobs"), ["only"]);
-    assert!(store.close().is_err());
+    for is_typed in [true, false] {
+        let ((builder, is_full), folder) = (fillable(), tempfile::tempdir().unwrap());
+        let store = builder.open(&folder).unwrap();
+        store.write(|db| db.rpush("jobs", "only")).unwrap();
+        is_full.store(true, Relaxed);
+        if is_typed {
+            assert!(matches!(store.blpop(["jobs"]).wait(), Err(StoreError::LogFailed(_))));
+        } else {
+            converse(&mut store.client(), "BLPOP jobs 0 => -MISCONF writes are refused…");
+        }
+        assert_eq!(list(&store, "jobs"), ["only"]);
+        assert!(store.close().is_err());
+    }
 }

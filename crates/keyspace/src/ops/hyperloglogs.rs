@@ -1,6 +1,6 @@
 //! HyperLogLogs: strings that estimate how many distinct elements they have seen.
 
-use redis_object::{Kind, ObjectRef, StringRef};
+use redis_object::{Kind, ObjectRef, StringRef, Value};
 
 use crate::database::as_string;
 use crate::entry::Content;
@@ -85,18 +85,21 @@ impl Keyspace {
             let deadline = slot.deadline();
             let (mut editor, scribe) = slot.hyperloglog(sparse_max)?;
             let mut changed = false;
-            for element in elements {
-                // Where the bytes depend on the setting, a copy with the default needs them all.
-                let is_portable = sparse_max == SPARSE_MAX || editor.is_dense();
-                if editor.add(element.as_ref()) {
-                    let value = ObjectRef::String(StringRef::Raw(editor.bytes));
-                    let whole = Effect::Replaced { value, deadline };
-                    scribe.record(
-                        PFADD,
-                        if is_portable { Effect::Counted(element.as_ref()) } else { whole },
-                    );
+            if sparse_max == SPARSE_MAX || editor.is_dense() {
+                for element in elements.filter(|element| editor.add(element.as_ref())) {
+                    scribe.record(PFADD, Effect::Counted(element.as_ref()));
                     changed = true;
                 }
+                return Ok(changed);
+            }
+            // The bytes depend on the setting, so a copy that has the default needs them all. The
+            // caller's code runs first, since a panic must not come between a change and its report.
+            for element in Vec::from_iter(elements.map(|it| Value::copied(it.as_ref()))) {
+                changed |= editor.add(&element);
+            }
+            if changed {
+                let value = ObjectRef::String(StringRef::Raw(editor.bytes));
+                scribe.record(PFADD, Effect::Replaced { value, deadline });
             }
             Ok(changed)
         })

@@ -8,7 +8,7 @@ use command::{Args, Error, Flags, Handler, Result, Sink, Spec, View};
 use super::commands::abort_exec;
 use super::session::Session;
 use super::table::{self, Found};
-use crate::store::{Shared, State};
+use crate::store::{Shared, State, name_cost};
 
 /// What a subscriber may still run under RESP2.
 const OF_SUBSCRIBERS: [&str; 7] =
@@ -53,6 +53,20 @@ impl<'a> Call<'a> {
     pub(super) fn forbid_transaction(&self) -> Result {
         let error = Error::new("ERR Command not allowed inside a transaction");
         if self.held.is_some() { Err(error) } else { Ok(()) }
+    }
+
+    /// Fails if keeping `names` as well would take what the client watches and subscribes to past
+    /// the limit on its requests.
+    pub(super) fn afford(&self, names: Args<'_>) -> Result {
+        let held = self.session.watcher.bytes + self.session.subscriber.bytes;
+        let more: usize = names.iter().map(|name| name_cost(name)).sum();
+        let error =
+            Error::new("ERR the watches and subscriptions exceed client-query-buffer-limit");
+        if held + more > self.shared.settings().client_query_buffer_limit {
+            Err(error)
+        } else {
+            Ok(())
+        }
     }
 
     /// Runs, queues or refuses a command.

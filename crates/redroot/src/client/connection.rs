@@ -18,6 +18,8 @@ const KEPT: usize = 64 << 10;
 const FED: usize = 256 << 10;
 /// The bytes that may wait in either direction before a client has given the password.
 const STRANGERS_BUFFER: usize = 256 << 10;
+/// The bytes of the log's queue at which a pipeline stops to have them written.
+const UNLOGGED: u64 = 4 << 20;
 /// How long a client with a full or a final output may neither read nor write.
 const PATIENCE: Duration = Duration::from_secs(5);
 const HTTP_METHODS: [&[u8]; 7] =
@@ -69,6 +71,8 @@ struct Limits {
 struct Output {
     bytes: Sds,
     sent: usize,
+    /// Whether the client may have a part of a reply.
+    is_midway: bool,
     /// The length that no reply may take `bytes` past, and whether one would have.
     ceiling: usize,
     has_burst: bool,
@@ -155,14 +159,7 @@ impl Connection {
     ///
     /// Fails if `stream` does, other than by having no room. It should then be closed.
     pub fn write_to(&mut self, mut stream: impl Write) -> io::Result<()> {
-        if let Err(error) = self.peer.commit() {
-            // Some of the replies are not true, so none is sent.
-            let is_between_replies = self.output.sent == 0;
-            self.abandon();
-            if is_between_replies {
-                self.close_with(command::Error::from(error).as_str());
-            }
-        }
+        self.commit();
         let was_full = self.is_full() || self.output.unsent() >= FED;
         while self.output.unsent() > 0 {
             match stream.write(&self.output.bytes[self.output.sent..]) {
@@ -173,6 +170,7 @@ impl Connection {
                 Err(error) => return Err(error),
             }
         }
+        self.output.is_midway = self.output.unsent() > 0;
         if self.output.sent >= self.output.unsent() {
             discard(&mut self.output.bytes, mem::take(&mut self.output.sent));
         }
@@ -180,6 +178,10 @@ impl Connection {
             self.waker.wake_by_ref();
         }
         self.enforce_limits();
+        // Only now is it known that the client, and not this process, is the one that stands still.
+        if self.stalled_since.is_some_and(|since| since.elapsed() >= PATIENCE) {
+            self.abandon();
+        }
         Ok(())
     }
 
@@ -192,6 +194,17 @@ impl Connection {
     /// Returns whether the stream is to be closed now.
     pub fn is_finished(&self) -> bool {
         self.is_closing && self.output.unsent() == 0
+    }
+
+    fn commit(&mut self) {
+        if let Err(error) = self.peer.commit() {
+            // Some of the replies are not true, so none is sent.
+            let is_between_replies = !self.output.is_midway;
+            self.abandon();
+            if is_between_replies {
+                self.close_with(command::Error::from(error).as_str());
+            }
+        }
     }
 
     fn read_limits(&mut self) {
@@ -234,6 +247,9 @@ impl Connection {
     fn run(&mut self, input: &[u8]) -> usize {
         let mut used = 0;
         loop {
+            if self.peer.uncommitted() > UNLOGGED {
+                self.commit();
+            }
             let is_free = self.catch_up();
             self.is_closing |= self.peer.is_finished() || !is_free && self.has_input_ended;
             if self.is_closing || !is_free || self.is_full() || self.output.has_burst {
@@ -266,7 +282,10 @@ impl Connection {
     #[inline]
     fn catch_up(&mut self) -> bool {
         let protocol = self.peer.session.protocol;
-        while self.peer.session.is_listening()
+        // A transaction holds messages back, and may have left their channels since.
+        let may_have_mail =
+            self.peer.session.is_listening() || self.peer.session.last_command == "exec";
+        while may_have_mail
             && !self.is_closing
             && self.output.unsent() < FED
             && self.peer.session.send_delivery(&mut Encoder::new(&mut self.output, protocol))
@@ -279,8 +298,7 @@ impl Connection {
         let (is_full, waiting) = (self.is_full(), self.input.len());
         let is_stuck = is_full || self.is_closing && !self.is_finished();
         self.stalled_since = is_stuck.then(|| self.stalled_since.unwrap_or_else(Instant::now));
-        let is_deaf = self.stalled_since.is_some_and(|since| since.elapsed() >= PATIENCE)
-            || is_full && waiting > self.for_now(self.limits.output)
+        let is_deaf = is_full && waiting > self.for_now(self.limits.output)
             || self.peer.session.subscriber.inbox.has_overflowed();
         if is_deaf || self.output.has_burst {
             self.abandon();

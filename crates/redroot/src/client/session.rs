@@ -5,7 +5,7 @@ use std::sync::atomic::Ordering::Relaxed;
 use std::time::Instant;
 
 use adlist::Handle;
-use command::{Args, Protocol, Replies, Sink};
+use command::{Args, Buffer, Encoder, Protocol, Sink};
 
 use super::call::Call;
 use super::commands::{Blocked, Transaction};
@@ -125,6 +125,15 @@ pub(super) struct Peer {
     pub(super) store: Store,
     pub(super) session: Session,
     place: Handle,
+    /// The log's position at its last commit.
+    committed: u64,
+}
+
+/// Where replies go that nobody wants.
+struct Void;
+
+impl Buffer for Void {
+    fn put(&mut self, _: &[u8]) {}
 }
 
 impl Peer {
@@ -157,7 +166,7 @@ impl Peer {
             profile,
         };
         session.show();
-        Self { store: store.clone(), session, place }
+        Self { store: store.clone(), session, place, committed: 0 }
     }
 
     pub(super) fn bell(&self) -> &Bell {
@@ -196,15 +205,17 @@ impl Peer {
 
     #[cold]
     fn run_unanswered(&mut self, args: Args<'_>, out: &mut dyn Sink) {
-        let (session, mut unsent) = (&mut self.session, Replies::new());
+        let session = &mut self.session;
         if session.answering == Answering::SkipNext {
             session.answering = Answering::SkipThis;
         }
-        Call::new(self.store.shared(), session).dispatch(args, &mut unsent);
+        Call::new(self.store.shared(), session)
+            .dispatch(args, &mut Encoder::new(&mut Void, Protocol::Resp2));
         session.blocked.iter_mut().for_each(|blocked| blocked.is_unanswered = true);
         match session.answering {
             // The command that switches replies on is answered.
-            Answering::On => unsent.pop().into_iter().for_each(|reply| reply.send(out)),
+            Answering::On if session.last_command == "reset" => out.status("RESET"),
+            Answering::On => out.ok(),
             Answering::SkipThis => session.answering = Answering::On,
             _ => {}
         }
@@ -229,7 +240,15 @@ impl Peer {
     /// Returns once the log has all that it has written.
     #[inline]
     pub(super) fn commit(&mut self) -> Result {
-        self.store.shared().log.commit(std::mem::take(&mut self.session.owed))
+        let owed = std::mem::take(&mut self.session.owed);
+        self.committed = self.committed.max(owed);
+        self.store.shared().log.commit(owed).map_err(StoreError::after_write)
+    }
+
+    /// Returns the most bytes that may be waiting for [`commit`](Self::commit).
+    #[inline]
+    pub(super) fn uncommitted(&self) -> u64 {
+        self.session.owed.saturating_sub(self.committed)
     }
 }
 

@@ -48,7 +48,7 @@ struct Entry {
 pub(super) fn redacted<'a>(args: Args<'a>) -> impl Iterator<Item = &'a [u8]> {
     let is = |at: usize, word: &[u8]| args.get(at).is_some_and(|arg| *Word::new(arg) == *word);
     let (is_auth, is_hello) = (is(0, b"auth"), is(0, b"hello"));
-    let sets_password = is(0, b"config") && is(2, b"requirepass");
+    let sets_password = is(0, b"config") && (is(2, b"requirepass") || is(2, b"masterauth"));
     args.iter().enumerate().map(move |(at, &arg)| {
         let follows_auth = || (1..=2).any(|back| at > back && is(at - back, b"auth"));
         let is_secret = is_auth && at > 0 || sets_password && at > 2 || is_hello && follows_auth();

@@ -95,6 +95,11 @@ pub(crate) static OF_STORE: &[Setting] = &[
     field!("appendonly": settings.appendonly, boolean, yes_or_no),
     field!("appendfsync": settings.appendfsync, |text| one_of(text, FSYNCS),
         |fsync: &Fsync| FSYNCS.iter().filter(|it| it.1 == *fsync).map(|it| it.0).collect()),
+    Setting {
+        names: &["aof-use-rdb-preamble"],
+        get: |_| "yes".into(),
+        set: |_, text| one_of(text, [("yes", ())]),
+    },
     field!("auto-aof-rewrite-percentage": settings.auto_aof_rewrite_percentage,
         |text| integer(text, 0, INT)),
     field!("auto-aof-rewrite-min-size": settings.auto_aof_rewrite_min_size, |text| bytes(text, 0)),

@@ -9,7 +9,7 @@ use sds::Sds;
 
 use super::bell::Bell;
 use super::inbox::{Delivery, Inbox, Message};
-use super::roster::Roster;
+use super::roster::{Roster, name_cost};
 use crate::{Notifications, Settings};
 
 /// What a name that is subscribed to is. It indexes the tables that there are two of.
@@ -34,6 +34,7 @@ pub(crate) struct Channels {
 pub(crate) struct Subscriber {
     pub(crate) inbox: Arc<Inbox>,
     places: [Dict<Sds, Handle>; 2],
+    pub(crate) bytes: usize,
 }
 
 impl Subscriber {
@@ -58,17 +59,22 @@ impl Channels {
     }
 
     pub(crate) fn subscribe(&mut self, subscriber: &mut Subscriber, topic: Topic, name: &[u8]) {
-        let join = || self.rosters[topic as usize].join(name, subscriber.inbox.clone());
+        let join = || {
+            subscriber.bytes += name_cost(name);
+            self.rosters[topic as usize].join(name, subscriber.inbox.clone())
+        };
         subscriber.places[topic as usize].entry(name.into()).or_insert_with(join);
     }
 
     pub(crate) fn unsubscribe(&mut self, subscriber: &mut Subscriber, topic: Topic, name: &[u8]) {
         if let Some(place) = subscriber.places[topic as usize].remove(name) {
+            subscriber.bytes -= name_cost(name);
             self.rosters[topic as usize].leave(name, &place);
         }
     }
 
     pub(crate) fn unsubscribe_all(&mut self, subscriber: &mut Subscriber) {
+        subscriber.bytes = 0;
         for (roster, places) in self.rosters.iter_mut().zip(&mut subscriber.places) {
             places.drain().for_each(|(name, place)| roster.leave(&name, &place));
         }

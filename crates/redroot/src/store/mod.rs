@@ -24,6 +24,7 @@ use keyspace::Keyspace;
 pub use self::builder::StoreBuilder;
 pub use self::inbox::Message;
 pub use self::pop::Pop;
+pub(crate) use self::roster::name_cost;
 use self::saving::Job;
 pub(crate) use self::shared::{FinalSave, Shared};
 pub(crate) use self::state::State;
@@ -131,7 +132,7 @@ impl Store {
         let (outcome, position) =
             shared.step(|state| shared.admit().map(|()| writes(&mut state.keyspace)));
         let outcome = outcome?;
-        shared.log.commit(position)?;
+        shared.log.commit(position).map_err(StoreError::after_write)?;
         Ok(outcome?)
     }
 

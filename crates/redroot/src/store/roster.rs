@@ -4,6 +4,11 @@ use adlist::{Handle, List};
 use dict::Dict;
 use sds::Sds;
 
+/// Returns about how many bytes a place under this name takes, on the roster and with its member.
+pub(crate) fn name_cost(name: &[u8]) -> usize {
+    2 * name.len() + 256
+}
+
 /// For each name that has any, its members in the order that they joined.
 pub(super) struct Roster<T>(Dict<Sds, List<T>>);
 

@@ -236,7 +236,7 @@ impl Shared {
     }
 
     /// Lets an outcome through once the log has its pop, or else undoes the pop.
-    pub(super) fn deliver(&self, wish: &Wish, outcome: Outcome, position: u64) -> Outcome {
+    pub(crate) fn deliver(&self, wish: &Wish, outcome: Outcome, position: u64) -> Outcome {
         let Outcome::Served(popped) = outcome else { return outcome };
         match self.log.commit(position) {
             Ok(()) => Outcome::Served(popped),

@@ -9,7 +9,7 @@ use dict::Dict;
 use keyspace::{Event, EventClass, Keyspace};
 use sds::Sds;
 
-use super::roster::KeyRoster;
+use super::roster::{KeyRoster, name_cost};
 
 /// Every watch, by key.
 #[derive(Default)]
@@ -25,6 +25,7 @@ struct Watch {
 #[derive(Default)]
 pub(crate) struct Watcher {
     keys: Dict<(usize, Sds), (bool, Handle)>,
+    pub(crate) bytes: usize,
     is_spoiled: Arc<AtomicBool>,
 }
 
@@ -58,6 +59,7 @@ impl Watches {
         key: &[u8],
     ) {
         watcher.keys.entry((db, key.into())).or_insert_with(|| {
+            watcher.bytes += name_cost(key);
             let (existed, is_spoiled) = (exists(keyspace, db, key), watcher.is_spoiled.clone());
             (existed, self.0.join(db, key, Watch { existed, is_spoiled }))
         });
@@ -65,6 +67,7 @@ impl Watches {
 
     /// Ends a client's watches, and returns whether any of the keys has changed or expired.
     pub(crate) fn unwatch(&mut self, watcher: &mut Watcher, keyspace: &Keyspace) -> bool {
+        watcher.bytes = 0;
         let mut has_changed = watcher.is_spoiled.swap(false, Relaxed);
         for ((db, key), (existed, place)) in watcher.keys.drain() {
             has_changed |= existed && !exists(keyspace, db, &key);

@@ -3,7 +3,7 @@
 use std::time::{Duration, Instant};
 
 use command::args::{end, extreme, multi_pop};
-use command::{Args, Error, Replies, Result, Sink};
+use command::{Args, Error, Result};
 use keyspace::{End, Extreme, LongDouble, Value};
 
 use super::Out;
@@ -32,7 +32,9 @@ enum Shape {
 
 impl Blocked {
     pub(in crate::client) fn answer(&self, outcome: Outcome, out: Out) {
-        let out: &mut dyn Sink = if self.is_unanswered { &mut Replies::new() } else { out };
+        if self.is_unanswered {
+            return;
+        }
         match outcome {
             Outcome::Served(popped) => self.shape.send(&popped, out),
             Outcome::Failed(error) => out.error(Error::from(error).as_str()),
@@ -87,7 +89,8 @@ fn pop(call: &mut Call, keys: Args, take: Take, shape: Shape, wait: &[u8], out: 
         }
         outcome
     });
-    match outcome {
+    let deliver = |outcome| shared.deliver(&blocked.wish, outcome, call.session.position);
+    match if may_wait { outcome.map(deliver) } else { outcome } {
         Some(Outcome::Failed(error)) => return Err(error.into()),
         Some(outcome) => blocked.answer(outcome, out),
         None if may_wait => call.session.blocked = Some(blocked),

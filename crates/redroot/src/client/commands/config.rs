@@ -47,13 +47,16 @@ pub(in crate::client) fn config(call: &mut Call, args: Args, out: Out) -> Result
         (b"get", patterns @ [_, ..]) => {
             let patterns = Vec::from_iter(patterns.iter().map(|it| it.to_ascii_lowercase()));
             let matches = |name: &str| patterns.iter().any(|it| glob_match(it, name.as_bytes()));
-            let (all, found) =
-                (current(call), Vec::from_iter(names::all().filter(|it| matches(it.0))));
+            let (all, databases) =
+                (current(call), call.read(|state| state.keyspace.databases().len()));
+            let settings = names::all().map(|(name, setting)| (name, (setting.get)(&all)));
+            let settings = settings.chain([("databases", databases.to_string())]);
+            let found = Vec::from_iter(settings.filter(|(name, _)| matches(name)));
             out.map(found.len());
-            for (name, setting) in found {
-                out.bulk(name.as_bytes());
-                out.bulk((setting.get)(&all).as_bytes());
-            }
+            found
+                .iter()
+                .flat_map(|(name, value)| [*name, value])
+                .for_each(|it| out.bulk(it.as_bytes()));
         }
         (b"set", [name, value]) => set(call, name, value).map(|()| out.ok())?,
         (b"resetstat", []) => {

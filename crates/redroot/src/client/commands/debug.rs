@@ -28,18 +28,6 @@ const HELP: &[&str] = &[
 const PAYLOAD_FRAME: usize = 11;
 
 impl Call<'_> {
-    /// Runs a write on the client's database.
-    fn write<R>(&mut self, write: impl FnOnce(&mut Keyspace) -> keyspace::Result<R>) -> Result<R> {
-        let shared = self.shared;
-        let outcome = self.step(|state, session| {
-            shared.admit()?;
-            state.keyspace.select(session.db)?;
-            Ok(write(&mut state.keyspace)?)
-        });
-        self.session.owed = self.session.position;
-        outcome
-    }
-
     fn look<R>(&self, look: impl FnOnce(&keyspace::Database, &Keyspace) -> Result<R>) -> Result<R> {
         self.read(|state| {
             let database = state.keyspace.databases().get(self.session.db);
@@ -77,10 +65,10 @@ fn object(call: &Call, key: &[u8]) -> Result<String> {
     })
 }
 
-/// Replaces the data in one step, with no events.
-fn load(call: &mut Call, load: impl FnOnce(&mut Keyspace) -> Result) -> Result {
+/// Runs a write that publishes no events.
+fn write_quietly(call: &mut Call, write: impl FnOnce(&mut Keyspace) -> Result) -> Result {
     let shared = call.shared;
-    call.step(|state, _| shared.admit().map(|()| state.quietly(load)))??;
+    call.step(|state, _| shared.admit().map(|()| state.quietly(write)))??;
     call.session.owed = call.session.position;
     Ok(())
 }
@@ -94,7 +82,7 @@ fn reload(call: &mut Call, options: Args) -> Result {
     if saves && shared.folder().is_ok() {
         shared.run(Job::Save)?;
     }
-    load(call, |keyspace| {
+    write_quietly(call, |keyspace| {
         if !saves {
             let is_loaded = disk::load_dump(shared.folder()?, keyspace)?;
             return is_loaded.then_some(()).ok_or(Error::new("ERR there is no dump to load"));
@@ -111,7 +99,7 @@ fn load_log(call: &mut Call) -> Result {
     call.forbid_transaction()?;
     let shared = call.shared;
     shared.can(Job::Rewrite)?;
-    load(call, |keyspace| {
+    write_quietly(call, |keyspace| {
         shared.log.sync()?;
         let place = shared.folder()?.file(disk::LOG);
         disk::replay(&place, &place.open()?.ok_or(StoreError::NoLog)?, keyspace)?;
@@ -122,14 +110,17 @@ fn load_log(call: &mut Call) -> Result {
 fn populate(call: &mut Call, args: Args) -> Result {
     let (count, prefix) = (pop_count(args[0])?, args.get(1).copied().unwrap_or(b"key"));
     let size = args.get(2).map_or(Ok(0), |size| pop_count(size))?;
-    call.write(|keyspace| {
-        keyspace.config().limits.string_len(size as u64)?;
+    let db = call.session.db;
+    write_quietly(call, |keyspace| {
+        keyspace.select(db)?;
+        keyspace.config().limits.string_len(size as u64).map_err(keyspace::Error::from)?;
         (0..count as i64).map(Value::from).try_for_each(|number| {
             let mut value = Sds::concat(&[b"value:", &number]);
             if size > 0 {
                 value.resize(size, 0);
             }
-            keyspace.setnx(Sds::concat(&[prefix, b":", &number]), value).map(drop)
+            keyspace.setnx(Sds::concat(&[prefix, b":", &number]), value)?;
+            Ok(())
         })
     })
 }

@@ -23,6 +23,7 @@ fn confirm(verb: &str, name: Option<&[u8]>, session: &Session, out: Out) {
 }
 
 fn join(call: &mut Call, names: Args, topic: Topic, verb: &str, out: Out) -> Result {
+    call.afford(names)?;
     call.step(|state, session| {
         for name in names {
             state.channels.subscribe(&mut session.subscriber, topic, name);

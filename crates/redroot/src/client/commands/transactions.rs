@@ -88,6 +88,7 @@ pub(in crate::client) fn watch(call: &mut Call, args: Args, out: Out) -> Result 
     if call.session.transaction.is_some() {
         return Err(Error::new("ERR WATCH inside MULTI is not allowed"));
     }
+    call.afford(&args[1..])?;
     call.step(|state, session| {
         for key in &args[1..] {
             state.watches.watch(&mut session.watcher, &state.keyspace, session.db, key);
