@@ -1,8 +1,11 @@
 //! The project's maintenance tasks, run as `cargo xtask TASK`. Each task is a module.
 
+#[macro_use]
+mod conform;
+
 mod bench;
 mod cargo;
-mod conform;
+mod clients;
 mod corpus;
 mod fuzz;
 mod package;
@@ -16,6 +19,7 @@ use clap::Parser;
 #[command(bin_name = "cargo xtask")]
 enum Task {
     Bench(bench::Bench),
+    Clients(clients::Clients),
     Conform(conform::Conform),
     Corpus(corpus::Corpus),
     Fuzz(fuzz::Fuzz),
@@ -25,6 +29,7 @@ enum Task {
 fn main() -> ExitCode {
     let result = match Task::parse() {
         Task::Bench(task) => task.run(),
+        Task::Clients(task) => task.run(),
         Task::Conform(task) => task.run(),
         Task::Corpus(task) => task.run(),
         Task::Fuzz(task) => task.run(),

@@ -7,3 +7,6 @@ mod readme {}
 
 #[doc = include_str!("../../docs/keyspace.md")]
 mod keyspace {}
+
+#[doc = include_str!("../../docs/store.md")]
+mod store {}

@@ -14,6 +14,7 @@ mod pause;
 mod quicklist;
 mod sds;
 mod skiplist;
+mod store;
 mod ziplist;
 
 use benches::Plan;
@@ -21,10 +22,11 @@ use contest::Bench;
 
 type Suite = fn(&mut Bench);
 
-const SUITES: [(&str, Suite); 10] = [
+const SUITES: [(&str, Suite); 11] = [
     ("dict", dict::suite),
     ("skiplist", skiplist::suite),
     ("keyspace", keyspace::suite),
+    ("store", store::suite),
     ("intset", intset::suite),
     ("ziplist", ziplist::suite),
     ("bitcount", bitcount::suite),

@@ -4,6 +4,7 @@ mod charts;
 mod machine;
 mod page;
 mod run;
+mod serving;
 mod table;
 mod targets;
 mod valkey;
@@ -20,7 +21,7 @@ use serde_json::Value as Json;
 use self::machine::Watch;
 use self::run::Run;
 use self::valkey::Valkey;
-use crate::cargo::{cargo, output, root};
+use crate::cargo::{build_program, cargo, output, root};
 
 /// Measure speed and memory beside the best peers
 ///
@@ -79,6 +80,7 @@ impl Bench {
             fs::write(kept, run.to_string())?;
         }
         if self.report || self.redraw {
+            fs::create_dir_all(root().join("docs/charts"))?;
             for (path, text) in report(&run)? {
                 fs::write(&path, text).with_context(|| path.display().to_string())?;
                 println!("wrote {}", path.strip_prefix(root())?.display());
@@ -98,7 +100,10 @@ impl Bench {
         let [speed, heap, footprint] = build(effort)?;
         // A Valkey that will not start should not come to light ten minutes in.
         let start = || Valkey::find(self.valkey.as_deref(), self.jemalloc.as_deref(), folder);
-        let valkey = valkey::is_wanted(&plan).then(start).transpose()?;
+        let valkey =
+            (valkey::is_wanted(&plan) || serving::is_wanted(&plan)).then(start).transpose()?;
+        let profile = if self.check { "dev" } else { "release" };
+        let program = serving::is_wanted(&plan).then(|| build_program(profile)).transpose()?;
 
         let (watch, mut run) = (Watch::start(), Run::default());
         for program in [&speed, &heap, &footprint] {
@@ -109,6 +114,9 @@ impl Bench {
         if let Some(valkey) = &valkey {
             run.figures.extend(valkey.resident(&plan)?);
             run.figures.extend(valkey.dumps(&plan, &footprint)?);
+        }
+        if let Some((valkey, program)) = valkey.as_ref().zip(program) {
+            run.figures.extend(serving::measure(&plan, &program, valkey, folder)?);
         }
         run.notes = vec![machine::heading(effort, &source), watch.stop(), machine::hardware()];
         run.notes.extend(valkey.map(|valkey| valkey.description));

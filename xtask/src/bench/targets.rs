@@ -84,6 +84,11 @@ pub(super) const TARGETS: &[Target] = &[
     target("keyspace operations", "keyspace/*").mean(AtMost(0.5)).each(AtMost(1.2)),
     // The peer's `zrank` takes linear time, and that one ratio would carry the mean.
     target("the same without zrank", "keyspace/[^z]* keyspace/zadd").mean(AtMost(0.5)),
+    target("store, one thread", "store/1-thread/*").mean(AtMost(0.6)),
+    target("store, two threads", "store/2-threads/*").mean(AtMost(0.6)),
+    target("a snapshot's longest pause", "snapshot/pause").each(AtMost(0.1)),
+    target("server CPU time, plain", "server/plain/*").mean(AtMost(1.0)),
+    target("server CPU time, pipelined", "server/pipelined/*").mean(AtMost(0.75)),
     target("resident memory", "resident/*").mean(AtMost(0.85)).each(AtMost(1.05)),
     target("reuse of freed memory", "reuse/*").each(AtMost(1.05)),
     target("loading a dump", "dump/load").each(AtMost(0.67)),

@@ -42,22 +42,12 @@ pub(super) fn is_wanted(plan: &Plan) -> bool {
     SHAPES.iter().map(|shape| shape.name).chain(DUMPS).any(|name| plan.wants(name, items(plan)))
 }
 
-fn command(line: &str) -> Command {
-    Command(line.split(' ').map(Vec::from).collect())
-}
-
 /// Runs a command, and returns the last string in its reply.
 fn ask(server: &mut Server, line: &str) -> Result<String> {
-    match server.call(command(line))? {
+    match server.call(Command::of(line))? {
         Frame::Line(_, text) => Ok(text),
         reply => Ok(String::from_utf8(reply.strings().pop().context("the reply is empty")?)?),
     }
-}
-
-fn info(server: &mut Server, field: &str) -> Result<String> {
-    let info = ask(server, "INFO server memory")?;
-    let value = info.lines().find_map(|line| line.strip_prefix(field)?.strip_prefix(':'));
-    Ok(value.with_context(|| format!("the server's INFO has no {field}"))?.into())
 }
 
 fn expect_keys(server: &mut Server, expected: usize) -> Result<()> {
@@ -76,9 +66,8 @@ impl Valkey {
         let program = program.map_or_else(install, |path| Ok(path.into()))?;
         // A bare name has the loader search the system's folders.
         let preload = jemalloc.unwrap_or("libjemalloc.so.2".as_ref()).display().to_string();
-        let mut server = Server::start(Oracle::Valkey, Some(&program), folder)?;
-        let (version, built_in) =
-            (info(&mut server, "valkey_version")?, info(&mut server, "mem_allocator")?);
+        let mut server = Server::start(&mut Oracle::Valkey.command(&program), folder, None)?;
+        let (version, built_in) = (server.info("valkey_version")?, server.info("mem_allocator")?);
         drop(server);
 
         let mut valkey = Self {
@@ -89,9 +78,8 @@ impl Valkey {
         };
         if valkey.allocators[0].name == "libc" {
             let preloaded = Allocator { name: "jemalloc".into(), preload };
-            let mut server = valkey.start(&preloaded, None)?;
-            let maps =
-                fs::read_to_string(format!("/proc/{}/maps", info(&mut server, "process_id")?))?;
+            let server = valkey.start(&preloaded, None)?;
+            let maps = fs::read_to_string(format!("/proc/{}/maps", server.id()))?;
             if maps.contains("libjemalloc") {
                 valkey.description += ", and run with jemalloc preloaded too";
                 valkey.allocators.push(preloaded);
@@ -105,10 +93,16 @@ impl Valkey {
     }
 
     fn start(&self, allocator: &Allocator, setting: Option<(&str, &str)>) -> Result<Server> {
-        let environment =
-            Vec::from_iter(setting.into_iter().chain([("LD_PRELOAD", &*allocator.preload)]));
-        let folder = self.folder.join(&allocator.name);
-        Server::start_with(Oracle::Valkey, Some(&self.program), &folder, &environment)
+        let mut command = Oracle::Valkey.command(&self.program);
+        command.envs(setting).env("LD_PRELOAD", &allocator.preload);
+        Server::start(&mut command, &self.folder, None)
+    }
+
+    /// Returns each way to start it, under the name of that side.
+    pub(super) fn sides(&self) -> impl Iterator<Item = (String, impl Fn() -> Result<Server>)> {
+        self.allocators
+            .iter()
+            .map(move |it| (format!("Valkey ({})", it.name), move || self.start(it, None)))
     }
 
     /// Returns the bytes an item of each shape, with the better allocator first.
@@ -132,12 +126,13 @@ impl Valkey {
 
     fn fill(&self, plan: &Plan, shape: &Shape, allocator: &Allocator) -> Result<Figure> {
         let mut server = self.start(allocator, Some(PROMPT_PURGING))?;
-        let process = info(&mut server, "process_id")?.parse()?;
+        let process = server.id();
         // The first of each command allocates its latency histogram, which is no item's cost.
         ask(&mut server, "CONFIG SET latency-tracking no")?;
         let (base, stages, mut sum) = (bytes_of(process)?, stages(plan), 0.0);
         for stage in &stages {
-            let mut commands = shape.commands(stage.clone()).map(|line| command(&line)).peekable();
+            let mut commands =
+                shape.commands(stage.clone()).map(|line| Command::of(&line)).peekable();
             while commands.peek().is_some() {
                 let batch = Vec::from_iter(commands.by_ref().take(PIPELINE));
                 for (reply, command) in server.pipeline(&batch)?.iter().zip(&batch) {
@@ -207,7 +202,7 @@ impl Valkey {
         keys: usize,
     ) -> Result<(Server, PathBuf, f64)> {
         let mut server = self.start(allocator, None)?;
-        let file = Path::new(&ask(&mut server, "CONFIG GET dir")?).join("dump.rdb");
+        let file = server.folder().join("dump.rdb");
         // A copy would leave the disk writing while the clock runs.
         fs::hard_link(dump, &file)?;
         let loading = time(&mut server, "DEBUG RELOAD NOSAVE")?;
@@ -217,7 +212,7 @@ impl Valkey {
 }
 
 /// Returns the nanoseconds that a command takes.
-fn time(server: &mut Server, line: &str) -> Result<f64> {
+pub(super) fn time(server: &mut Server, line: &str) -> Result<f64> {
     let start = Instant::now();
     ask(server, line)?;
     Ok(start.elapsed().as_nanos() as f64)
@@ -226,7 +221,7 @@ fn time(server: &mut Server, line: &str) -> Result<f64> {
 /// Waits until the keys are in one table, as ours are after `maintain`.
 fn settle(server: &mut Server) -> Result<()> {
     let start = Instant::now();
-    while info(server, "mem_overhead_db_hashtable_rehashing")? != "0" {
+    while server.info("mem_overhead_db_hashtable_rehashing")? != "0" {
         ensure!(start.elapsed() < Duration::from_secs(60), "Valkey does not finish rehashing");
         thread::sleep(Duration::from_millis(20));
     }
@@ -234,7 +229,7 @@ fn settle(server: &mut Server) -> Result<()> {
 }
 
 /// Keeps each side's lowest figure, and puts the better side first.
-fn best_of_each(mut figures: Vec<Figure>) -> Vec<Figure> {
+pub(super) fn best_of_each(mut figures: Vec<Figure>) -> Vec<Figure> {
     figures.sort_by(|a, b| a.name.cmp(&b.name).then(a.value.total_cmp(&b.value)));
     let mut seen = std::collections::HashSet::new();
     figures.retain(|figure| seen.insert((figure.name.clone(), figure.side.clone())));

@@ -17,6 +17,11 @@ macro_rules! command {
 }
 
 impl Command {
+    /// Splits a line at its spaces.
+    pub(crate) fn of(line: &str) -> Self {
+        Self(line.split(' ').map(Vec::from).collect())
+    }
+
     /// Returns the name as the table has it, or an empty one.
     pub(super) fn name(&self) -> &'static str {
         command::COMMANDS.get(&self.0[0]).map_or("", command::Spec::name)
@@ -48,7 +53,7 @@ impl Command {
     }
 
     /// Adds arguments at the end.
-    pub(super) fn and(mut self, args: impl IntoIterator<Item: AsRef<[u8]>>) -> Self {
+    pub(crate) fn and(mut self, args: impl IntoIterator<Item: AsRef<[u8]>>) -> Self {
         self.0.extend(args.into_iter().map(|arg| arg.as_ref().into()));
         self
     }
@@ -98,14 +103,14 @@ impl Frame {
         let text = String::from_utf8_lossy(text);
         let len = || text.parse::<usize>().with_context(|| format!("{text:?} is no length"));
         Ok(match kind {
-            b'$' if text != "-1" => {
+            b'$' | b'=' if text != "-1" => {
                 let mut bytes = vec![0; len()? + 2];
                 input.read_exact(&mut bytes)?;
                 ensure!(bytes.split_off(len()?) == b"\r\n", "a string overruns its length");
                 Self::Bulk(bytes)
             }
-            b'*' | b'~' | b'%' if text != "-1" => {
-                let items = 0..len()? * if kind == b'%' { 2 } else { 1 };
+            b'*' | b'~' | b'%' | b'>' | b'|' if text != "-1" => {
+                let items = 0..len()? * if b"%|".contains(&kind) { 2 } else { 1 };
                 Self::List(kind, items.map(|_| Self::read(input)).collect::<Result<_>>()?)
             }
             _ => Self::Line(kind, text.into()),

@@ -14,21 +14,25 @@ mod plan;
 mod pools;
 mod round;
 pub(crate) mod server;
+mod sessions;
 mod subject;
 mod transcript;
 mod whole;
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use anyhow::{Context, Result, bail};
 
 use self::coverage::Coverage;
 use self::generate::{Generator, Step};
 use self::server::{Oracle, Server};
-use self::subject::Embedded;
+use self::subject::{Embedded, Subject};
+use crate::cargo::{build_program, root};
 
 /// Dump files are exchanged after one round in this many. It is odd, so both servers get turns.
 const DUMP_PERIOD: u64 = 25;
+/// One round in this many goes through our server, and those that exchange files are among them.
+const SOCKET_PERIOD: u64 = 5;
 
 /// Compare our replies with those of real servers
 ///
@@ -43,6 +47,9 @@ pub(crate) struct Conform {
     /// How many commands to compare
     #[arg(long, default_value_t = 500_000)]
     commands: u64,
+    /// How many turns to give several clients at once
+    #[arg(long, default_value_t = 10_000)]
+    turns: u64,
     /// The round to start at
     #[arg(long, default_value_t = 0)]
     round: u64,
@@ -60,27 +67,30 @@ pub(crate) struct Conform {
     docs: bool,
 }
 
-fn workspace() -> &'static Path {
-    Path::new(env!("CARGO_MANIFEST_DIR")).parent().expect("xtask is in the workspace")
-}
-
 impl Conform {
     pub(crate) fn run(&self) -> Result<()> {
         if self.docs {
             return docs::write();
         }
-        let folder = workspace().join("target/conform");
-        let mut servers = [
-            Server::start(Oracle::Redis, self.redis.as_deref(), &folder)?,
-            Server::start(Oracle::Valkey, self.valkey.as_deref(), &folder)?,
-        ];
+        let folder = root().join("target/conform");
+        let find = |oracle: Oracle, given: &Option<_>| {
+            given.clone().map_or_else(|| oracle.install(&folder), Ok)
+        };
+        let oracles = [find(Oracle::Redis, &self.redis)?, find(Oracle::Valkey, &self.valkey)?];
+        let start = |oracle: Oracle, log: Option<&[u8]>| {
+            Server::start(&mut oracle.command(&oracles[oracle as usize]), &folder, log)
+        };
+        let mut servers = [start(Oracle::Redis, None)?, start(Oracle::Valkey, None)?];
         if self.record {
             return transcript::record(&mut servers);
         }
         whole::check_table(&mut servers)?;
 
-        let (generator, mut coverage, mut subject) =
-            (Generator::new(), Coverage::new(), Embedded::default());
+        let program = build_program("dev")?;
+        let start_ours =
+            |log: &[u8]| Server::start(&mut server::serve(&program), &folder, Some(log));
+        let (generator, mut coverage) = (Generator::new(), Coverage::new());
+        let (mut embedded, mut served) = (Embedded::default(), start_ours(b"")?);
         let (mut round, mut exchanges) = (self.round, 0);
         while coverage.compared < self.commands {
             let place = || format!("with --seed {} --round {round}", self.seed);
@@ -89,12 +99,14 @@ impl Conform {
             if round == self.round {
                 script.steps.push(Step::Run(command!["PFSELFTEST"]));
             }
+            let is_served = round % SOCKET_PERIOD == 0;
+            let subject: &mut dyn Subject = if is_served { &mut served } else { &mut embedded };
             let server = &mut servers[script.oracle as usize];
-            let plans = match round::play(&script, &mut subject, server).with_context(place)? {
+            let plans = match round::play(&script, subject, server).with_context(place)? {
                 Ok(plans) => plans,
                 Err(mismatch) => {
-                    let account = round::shrink(script, mismatch, &mut subject, server)
-                        .with_context(place)?;
+                    let account =
+                        round::shrink(script, mismatch, subject, server).with_context(place)?;
                     bail!("a difference {}. {account}", place());
                 }
             };
@@ -104,15 +116,25 @@ impl Conform {
                 }
             }
             if round % DUMP_PERIOD == 0 {
-                whole::exchange_dumps(&mut subject, &mut servers, script.oracle)
-                    .with_context(place)?;
+                whole::exchange_dumps(subject, &mut servers, script.oracle).with_context(place)?;
+                whole::exchange_log(&mut served, &start).with_context(place)?;
                 exchanges += 1;
             }
             round += 1;
         }
-        coverage.report()?;
+        if self.commands > 0 {
+            coverage.report()?;
+        }
+        let mut sides = [start_ours(b"")?, start(Oracle::Redis, Some(b""))?];
+        let turns = sessions::compare(&mut sides, Oracle::Redis, self.seed, self.turns)?;
+        whole::open_foreign_log(&mut sides[1], &start_ours)?;
+        whole::exchange_log(&mut sides[0], &start)?;
+        let mut sides = [start_ours(b"")?, start(Oracle::Valkey, None)?];
+        let turns =
+            turns + sessions::compare(&mut sides, Oracle::Valkey, self.seed, self.turns / 8)?;
+        println!("no difference in {turns} turns of clients that block, watch and subscribe");
         println!(
-            "no difference in {} commands and {exchanges} exchanges of dumps: seed {}, {} rounds",
+            "no difference in {} commands and {exchanges} exchanges of dumps and logs: seed {}, {} rounds",
             coverage.compared,
             self.seed,
             round - self.round

@@ -3,11 +3,12 @@
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::time::Duration;
 
-use anyhow::{Context, Result, bail, ensure};
+use anyhow::{Result, ensure};
 use command::{Encoder, Protocol};
-use keyspace::{Config, Keyspace, Policy};
+use redroot::{Keyspace, Store};
 
 use super::frame::{Command, Frame};
+use super::server::Server;
 
 /// What is being judged.
 pub(super) trait Subject {
@@ -19,6 +20,22 @@ pub(super) trait Subject {
 
     /// Returns a dump of all that it holds.
     fn save(&mut self) -> Result<Vec<u8>>;
+}
+
+/// Our server. Each script starts by emptying it.
+impl Subject for Server {
+    fn reset(&mut self) -> Result<()> {
+        // This keeps the log short, and gives it a dump to start with.
+        self.pipeline([&command!["BGREWRITEAOF"]]).map(drop)
+    }
+
+    fn call(&mut self, command: &Command) -> Result<Frame> {
+        Ok(self.pipeline([command])?.remove(0))
+    }
+
+    fn save(&mut self) -> Result<Vec<u8>> {
+        Server::save(self)
+    }
 }
 
 /// A keyspace in this process, whose replies go through the encoder.
@@ -45,9 +62,10 @@ impl Subject for Embedded {
                 std::thread::sleep(Duration::from_secs_f64(str::from_utf8(seconds)?.parse()?));
             }
             [b"CONFIG", b"SET", name, value] => {
-                let mut config = self.keyspace.config().clone();
-                configure(&mut config, str::from_utf8(name)?, str::from_utf8(value)?)?;
-                self.keyspace.configure(|old| *old = config);
+                let keyspace = std::mem::take(&mut self.keyspace);
+                let builder = Store::builder().keyspace(keyspace).without_threads();
+                let store = builder.set(str::from_utf8(name)?, str::from_utf8(value)?)?.build();
+                self.keyspace = store.write(|db| Ok(std::mem::take(db)))?;
             }
             ref args => return self.execute(args),
         }
@@ -76,30 +94,4 @@ impl Embedded {
         ensure!(wire.is_empty(), "more than one reply: {}", sds::quote(&self.wire));
         Ok(reply)
     }
-}
-
-fn configure(config: &mut Config, name: &str, value: &str) -> Result<()> {
-    let limits = &mut config.limits;
-    let (fill, depth) = (limits.quicklist.fill(), limits.quicklist.compress());
-    match name {
-        "hash-max-ziplist-entries" => limits.hash_max_ziplist_entries = value.parse()?,
-        "hash-max-ziplist-value" => limits.hash_max_ziplist_value = value.parse()?,
-        "set-max-intset-entries" => limits.set_max_intset_entries = value.parse()?,
-        "zset-max-ziplist-entries" => limits.zset_max_ziplist_entries = value.parse()?,
-        "zset-max-ziplist-value" => limits.zset_max_ziplist_value = value.parse()?,
-        "list-max-ziplist-size" => {
-            limits.quicklist = quicklist::Options::new(value.parse()?, depth);
-        }
-        "list-compress-depth" => limits.quicklist = quicklist::Options::new(fill, value.parse()?),
-        "proto-max-bulk-len" => limits.proto_max_bulk_len = value.parse()?,
-        "hll-sparse-max-bytes" => config.hll_sparse_max_bytes = value.parse()?,
-        "rdbcompression" => config.rdbcompression = value == "yes",
-        "maxmemory" => config.maxmemory = Some(value.parse()?),
-        "maxmemory-policy" => {
-            let policy = Policy::ALL.iter().find(|policy| policy.name() == value);
-            config.maxmemory_policy = *policy.context("no such policy")?;
-        }
-        _ => bail!("there is no setting {name}"),
-    }
-    Ok(())
 }

@@ -13,7 +13,7 @@ use super::server::Server;
 
 pub(super) fn record(servers: &mut [Server; 2]) -> Result<()> {
     for (server, name) in servers.iter_mut().zip(["redis.txt", "valkey.txt"]) {
-        let path = super::workspace().join("crates/command/tests/transcripts").join(name);
+        let path = crate::cargo::root().join("crates/command/tests/transcripts").join(name);
         let old = fs::read_to_string(&path).with_context(|| path.display().to_string())?;
         let lines = old.lines().filter(|line| !line.starts_with("2 ") && !line.starts_with("3 "));
         let is_command = |line: &&str| !line.is_empty() && !line.starts_with('#');

@@ -1,13 +1,15 @@
-//! The checks that are not about one reply: dump files, and the table itself.
+//! The checks that are not about one reply: dump files, logs, and the table itself.
 
 use anyhow::{Context, Result, ensure};
-use command::COMMANDS;
 use keyspace::Keyspace;
 
 use super::frame::{Command, Frame};
 use super::generate::oracle_for;
 use super::server::{Oracle, Server};
 use super::subject::Subject;
+
+/// The commands of a store that Redis 6.2 lacks. It does not list `QUIT` either.
+pub(super) const LATER: [&str; 2] = ["blmpop", "bzmpop"];
 
 /// Has each server load our dump, and loads theirs. `oracle` has just played the same script as we.
 pub(super) fn exchange_dumps(
@@ -41,6 +43,36 @@ pub(super) fn exchange_dumps(
     Ok(())
 }
 
+/// Has each server start from our log, and checks that it then holds what our server does.
+pub(super) fn exchange_log(
+    ours: &mut Server,
+    start: &dyn Fn(Oracle, Option<&[u8]>) -> Result<Server>,
+) -> Result<()> {
+    let (expected, log) = (Keyspace::load(&ours.save()?[..])?, ours.log()?);
+    for oracle in [Oracle::Redis, Oracle::Valkey] {
+        let mut server = start(oracle, Some(&log))?;
+        compare(&expected, &Keyspace::load(&server.save()?[..])?, |deadline| deadline)
+            .with_context(|| format!("after {oracle:?} has replayed our log"))?;
+        let digest = || command!["DEBUG", "DIGEST"];
+        let is_equal = oracle == Oracle::Valkey || server.call(digest())? == ours.call(digest())?;
+        ensure!(is_equal, "Redis's digest of our log is not our own digest");
+    }
+    Ok(())
+}
+
+/// Has our server start from the log of Redis 6.2, and checks that they then hold the same.
+pub(super) fn open_foreign_log(
+    redis: &mut Server,
+    start: &dyn Fn(&[u8]) -> Result<Server>,
+) -> Result<()> {
+    // Redis does not log what `DEBUG POPULATE` makes.
+    let lines = ["SELECT 1", "DEL key:0 key:1", "SELECT 0", "DEL key:0 key:1"];
+    redis.pipeline(&lines.map(Command::of))?;
+    let expected = Keyspace::load(&redis.save()?[..])?;
+    let found = Keyspace::load(&start(&redis.log()?)?.save()?[..])?;
+    compare(&expected, &found, |deadline| deadline).context("after we have replayed Redis's log")
+}
+
 /// Checks that two keyspaces hold the same, looking at what `view` leaves of each deadline.
 fn compare(ours: &Keyspace, theirs: &Keyspace, view: fn(i64) -> i64) -> Result<()> {
     for (db, (ours, theirs)) in ours.databases().iter().zip(theirs.databases()).enumerate() {
@@ -59,7 +91,8 @@ fn compare(ours: &Keyspace, theirs: &Keyspace, view: fn(i64) -> i64) -> Result<(
 
 /// Compares each command's arity, flags and key positions with `COMMAND INFO`.
 pub(super) fn check_table(servers: &mut [Server; 2]) -> Result<()> {
-    for spec in COMMANDS.iter() {
+    for spec in redroot::commands().filter(|it| it.name() != "quit" && !LATER.contains(&it.name()))
+    {
         let mut info = |command: Command| {
             let server = &mut servers[oracle_for(&command) as usize];
             let reply = server.call(command!["COMMAND", "INFO", spec.name()])?;
