@@ -13,7 +13,7 @@ const PART: &str = "REDROOT_BENCH_PART";
 pub enum Effort {
     /// One pass on tiny inputs, for the answers alone.
     Check,
-    /// The real sizes, with few passes.
+    /// Smaller sizes, with few passes.
     Quick,
     /// The real sizes, with enough passes to publish.
     Full,
@@ -69,14 +69,22 @@ impl Plan {
         [self.effort.flag(), &self.filter]
     }
 
-    /// Returns `size`, or in a check a five-hundredth of it.
+    /// Returns `size`, or two fifths of it in a quick run, or a five-hundredth in a check.
     pub fn scaled(&self, size: usize) -> usize {
-        if self.effort == Effort::Check { size.div_ceil(500) } else { size }
+        match self.effort {
+            Effort::Check => size.div_ceil(500),
+            Effort::Quick => (2 * size).div_ceil(5),
+            Effort::Full => size,
+        }
     }
 
-    /// Returns `sizes`, or in a check only the first.
+    /// Returns `sizes`, or all but the last in a quick run, or only the first in a check.
     pub fn sizes<'a>(&self, sizes: &'a [usize]) -> &'a [usize] {
-        if self.effort == Effort::Check { &sizes[..1] } else { sizes }
+        match self.effort {
+            Effort::Check => &sizes[..1],
+            Effort::Quick => &sizes[..sizes.len() - 1],
+            Effort::Full => sizes,
+        }
     }
 
     /// Tells whether the filter lets a benchmark through.

@@ -16,6 +16,11 @@ pub(crate) trait Queue: Default {
     fn take_front(&mut self, expected: &[u8]) -> bool;
     fn take_back(&mut self, expected: &[u8]) -> bool;
     fn holds(&self, expected: &[Word]) -> bool;
+
+    /// Pops without making an owned value, where there is a way to.
+    fn look_and_take_front(&mut self, expected: &[u8]) -> bool {
+        self.take_front(expected)
+    }
 }
 
 fn is(entry: Entry<'_>, expected: &[u8]) -> bool {
@@ -37,6 +42,10 @@ impl Queue for Quicklist {
 
     fn take_back(&mut self, expected: &[u8]) -> bool {
         self.pop_back().is_some_and(|element| is(element.as_entry(), expected))
+    }
+
+    fn look_and_take_front(&mut self, expected: &[u8]) -> bool {
+        self.pop_front_with(|entry| is(entry, expected)) == Some(true)
     }
 
     fn holds(&self, expected: &[Word]) -> bool {
@@ -88,10 +97,17 @@ pub(crate) fn pass<Q: Queue>(words: &[Word], laps: &mut Laps) {
 
     let mut queue = laps.build("push_front", len, || filled(words, Q::add_front));
     laps.time("pop_back", len, || assert!(words.iter().all(|word| queue.take_back(word))));
+    drop(queue);
+
+    let mut queue = filled(words, Q::add_back);
+    laps.time("pop_front_with", len, || {
+        assert!(words.iter().all(|it| queue.look_and_take_front(it)))
+    });
 }
 
 pub(crate) fn suite(bench: &mut Bench) {
-    const ALL: &[&str] = &["push_back", "push_front", "pop_front", "pop_back", "churn", "iterate"];
+    const ALL: &[&str] =
+        &["push_back", "push_front", "pop_front", "pop_back", "pop_front_with", "churn", "iterate"];
     let sides = [
         side(OURS, ALL, |words: &Vec<_>, laps| pass::<Quicklist>(words, laps)),
         side("VecDeque", ALL, |words: &Vec<_>, laps| pass::<VecDeque<_>>(words, laps)),

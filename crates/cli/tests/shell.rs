@@ -39,6 +39,8 @@ fn each_bad_line_is_reported_with_its_number_and_the_rest_run() {
 
     let run = crate::run(&[], b"\xff\xfep\0i\0n\0g\0\n\0\x00\xd8\n\0");
     assert!(run.stdout == "PONG\n" && run.stderr.contains("line 2: the file starts as UTF-16"));
+    let run = crate::run(&[], b"set name Zo\xeb\nexists name");
+    assert!(run.stdout == "(integer) 0\n" && run.stderr.contains("line 1: it is not UTF-8"));
 }
 
 #[test]

@@ -33,7 +33,7 @@ pub(crate) struct Bench {
     /// Run only the benchmarks in whose NAME/SIZE this occurs, such as dict/u64/hit or /400000
     #[arg(conflicts_with_all = ["report", "redraw"])]
     filter: Option<String>,
-    /// Make fewer passes, at the same sizes
+    /// Make fewer passes, at smaller sizes
     #[arg(long)]
     quick: bool,
     /// Rewrite the figures in docs/performance.md and the charts, once the whole run has ended

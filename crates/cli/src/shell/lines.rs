@@ -1,7 +1,8 @@
 //! A script's lines, however an editor has saved them.
 //!
 //! A line ends with LF, CRLF or CR. UTF-16 and UTF-32 are told by a byte-order mark, or by the zeros
-//! around the first letter, and become UTF-8. Any other bytes are passed on as they are.
+//! around the first letter, and become UTF-8. Anything else has to be UTF-8 already, since a code page
+//! could only be guessed.
 
 use std::collections::VecDeque;
 use std::io::{self, BufRead, Bytes};
@@ -85,7 +86,11 @@ impl<R: BufRead> Lines<R> {
 fn decode(units: Vec<u32>, encoding: Encoding) -> Result<Vec<u8>, &'static str> {
     let units = units.into_iter();
     let text: Option<String> = match encoding.width {
-        1 => return Ok(units.map(|unit| unit as u8).collect()),
+        1 => {
+            let bytes = Vec::from_iter(units.map(|unit| unit as u8));
+            let cause = r#"it is not UTF-8; save the file as UTF-8, or write bytes as "\xff""#;
+            return if str::from_utf8(&bytes).is_ok() { Ok(bytes) } else { Err(cause) };
+        }
         2 => {
             let units: Option<Vec<_>> = units.map(|unit| unit.try_into().ok()).collect();
             units.and_then(|units| String::from_utf16(&units).ok())

@@ -104,10 +104,11 @@ fn handle_signals(shell: &Shell) -> Result<()> {
 }
 
 pub(super) fn run(shell: &mut Shell) -> Result<()> {
-    handle_signals(shell)?;
     let config = Config::builder().completion_type(CompletionType::List).max_history_size(1000)?;
     let (mut editor, history) =
         (Editor::<Words, FileHistory>::with_config(config.build())?, history_file());
+    // The editor has set a handler of its own, which this replaces.
+    handle_signals(shell)?;
     // The shell works without a history, so a missing or read-only file is no error.
     history.iter().for_each(|path| _ = editor.load_history(path));
     println!(
