@@ -10,3 +10,6 @@ mod keyspace {}
 
 #[doc = include_str!("../../docs/store.md")]
 mod store {}
+
+#[doc = include_str!("../../docs/encodings.md")]
+mod encodings {}
