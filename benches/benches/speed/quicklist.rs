@@ -101,7 +101,7 @@ pub(crate) fn pass<Q: Queue>(words: &[Word], laps: &mut Laps) {
 
     let mut queue = filled(words, Q::add_back);
     laps.time("pop_front_with", len, || {
-        assert!(words.iter().all(|it| queue.look_and_take_front(it)))
+        assert!(words.iter().all(|it| queue.look_and_take_front(it)));
     });
 }
 

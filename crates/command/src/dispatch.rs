@@ -11,6 +11,7 @@ use crate::{Args, COMMANDS, Replies, Reply, Result, Sink};
 /// It either sends one reply or returns an error, which its caller is to send. It may panic on a
 /// number of arguments that [`Spec::check_arity`](crate::Spec::check_arity) refuses.
 #[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
 pub enum Handler {
     /// It only reads, and so can run under a shared lock.
     Read(fn(View<'_>, Args<'_>, &mut dyn Sink) -> Result),

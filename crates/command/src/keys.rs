@@ -5,7 +5,7 @@ use crate::args::{Word, integer};
 
 /// Where a command's keys are. Position 0 is the command's name.
 #[derive(Clone, Copy, Debug)]
-pub struct Keys {
+pub struct KeyPositions {
     first: usize,
     last: isize,
     step: usize,
@@ -20,14 +20,18 @@ enum Movable {
     Found(fn(Args<'_>) -> Vec<usize>),
 }
 
-impl Keys {
+impl KeyPositions {
     /// There are none.
+    #[doc(hidden)]
     pub const NONE: Self = Self::range(0, 0, 0);
     /// The first argument is the only one.
+    #[doc(hidden)]
     pub const FIRST: Self = Self::range(1, 1, 1);
     /// The first two arguments are keys.
+    #[doc(hidden)]
     pub const TWO: Self = Self::range(1, 2, 1);
     /// Every argument is a key.
+    #[doc(hidden)]
     pub const ALL: Self = Self::range(1, -1, 1);
 
     pub(crate) const SORT: Self = Self::FIRST.and_found(sort_destination);
@@ -46,11 +50,13 @@ impl Keys {
     });
 
     /// Every `step`-th position from `first` to `last` is a key, where -1 is the last of all.
+    #[doc(hidden)]
     pub const fn range(first: usize, last: isize, step: usize) -> Self {
         Self { first, last, step, movable: None }
     }
 
     /// Adds the keys that follow their own number, which is at `position`.
+    #[doc(hidden)]
     pub const fn and_counted_at(self, position: usize) -> Self {
         Self { movable: Some(Movable::Counted(position)), ..self }
     }

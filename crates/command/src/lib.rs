@@ -15,7 +15,7 @@ mod table;
 pub use crate::dispatch::{Handler, View, execute, execute_into};
 pub use crate::encoder::{Buffer, Encoder, Protocol};
 pub use crate::error::{Error, Result};
-pub use crate::keys::Keys;
+pub use crate::keys::KeyPositions;
 pub use crate::reply::{Replies, Reply};
 pub use crate::sink::Sink;
 pub use crate::spec::{Flags, Group, Spec, Table};

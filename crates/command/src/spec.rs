@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use crate::{Args, Error, Handler, Keys, Result};
+use crate::{Args, Error, Handler, KeyPositions, Result};
 
 bitflags::bitflags! {
     /// What `COMMAND INFO` says of a command. In lower case, the names are Redis's, in its order.
@@ -99,7 +99,7 @@ pub struct Spec<H = Handler> {
     name: &'static str,
     arity: i32,
     flags: Flags,
-    keys: Keys,
+    keys: KeyPositions,
     group: Group,
     syntax: &'static str,
     summary: &'static str,
@@ -109,12 +109,13 @@ pub struct Spec<H = Handler> {
 impl<H> Spec<H> {
     /// Describes a command. The parameters are what the methods of their names return.
     /// [`commands!`](crate::commands) lays out many of them as rows.
+    #[doc(hidden)]
     pub const fn new(
         (name, syntax, summary): (&'static str, &'static str, &'static str),
         group: Group,
         arity: i32,
         flags: Flags,
-        keys: Keys,
+        keys: KeyPositions,
         handler: H,
     ) -> Self {
         let flags = if keys.are_movable() { flags.union(Flags::MOVABLEKEYS) } else { flags };
@@ -137,7 +138,7 @@ impl<H> Spec<H> {
     }
 
     /// Returns where the keys are.
-    pub const fn keys(&self) -> Keys {
+    pub const fn keys(&self) -> KeyPositions {
         self.keys
     }
 
@@ -162,6 +163,7 @@ impl<H> Spec<H> {
     }
 
     /// Returns the rest of the row, which is alike in all tables.
+    #[doc(hidden)]
     pub const fn without_handler(&self) -> Spec<()> {
         let Self { name, arity, flags, keys, group, syntax, summary, .. } = *self;
         Spec { name, arity, flags, keys, group, syntax, summary, handler: () }
@@ -204,6 +206,7 @@ impl<H> Table<H> {
     /// # Panics
     ///
     /// Panics if there are more than 255, or if two have the same name.
+    #[doc(hidden)]
     pub const fn new(specs: &'static [Spec<H>]) -> Self {
         assert!(specs.len() <= u8::MAX as usize, "a table holds at most 255 commands");
         let (mut slots, mut index) = ([u8::MAX; SLOTS], 0);
@@ -264,17 +267,18 @@ impl<H> fmt::Debug for Table<H> {
 /// and then the syntax and the summary.
 ///
 /// ```
-/// use command::{Keys, Table, commands};
+/// use command::{KeyPositions, Table, commands};
 ///
 /// static MINE: Table<fn() -> &'static str> = commands! {
 ///     Connection {
-///         "ping" 1 [STALE FAST] Keys::NONE, || "PONG",
+///         "ping" 1 [STALE FAST] KeyPositions::NONE, || "PONG",
 ///             "" "Answers.";
 ///     }
 /// };
 /// assert_eq!(MINE.get(b"PING").unwrap().handler()(), "PONG");
 /// ```
 #[macro_export]
+#[doc(hidden)]
 macro_rules! commands {
     ($($group:ident {
         $($name:literal $arity:literal [$($flag:ident)*] $keys:expr, $handler:expr,

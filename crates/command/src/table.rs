@@ -5,7 +5,7 @@ use crate::handlers::{
     bitmaps, combine, databases, expiry, hashes, hyperloglogs, keys, lcs, lists, ranges, scan,
     sets, sorted_sets, strings,
 };
-use crate::{Keys, Table, commands};
+use crate::{KeyPositions as Keys, Table, commands};
 
 const NONE: Keys = Keys::NONE;
 const FIRST: Keys = Keys::FIRST;
@@ -103,9 +103,9 @@ pub static COMMANDS: Table = commands! {
             "key element [element ...]" "Adds elements at the front of a list.";
         "rpush" -3 [WRITE DENYOOM FAST] FIRST, Write(lists::rpush_many),
             "key element [element ...]" "Adds elements at the back of a list.";
-        "lpushx" -3 [WRITE DENYOOM FAST] FIRST, Write(lists::lpushx),
+        "lpushx" -3 [WRITE DENYOOM FAST] FIRST, Write(lists::lpushx_many),
             "key element [element ...]" "Adds elements at the front of a list that exists.";
-        "rpushx" -3 [WRITE DENYOOM FAST] FIRST, Write(lists::rpushx),
+        "rpushx" -3 [WRITE DENYOOM FAST] FIRST, Write(lists::rpushx_many),
             "key element [element ...]" "Adds elements at the back of a list that exists.";
         "lpop" -2 [WRITE FAST] FIRST, Write(lists::lpop),
             "key [count]" "Removes and returns elements from the front of a list.";

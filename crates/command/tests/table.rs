@@ -1,6 +1,6 @@
 //! Finding commands, and their keys.
 
-use command::{COMMANDS, Flags, Handler, Keys, Table, commands};
+use command::{COMMANDS, Flags, Handler, KeyPositions, Table, commands};
 
 use crate::{slices, split};
 
@@ -57,8 +57,8 @@ fn keys_are_found_wherever_they_are() {
 fn another_table_can_have_handlers_of_its_own() {
     static MINE: Table<u8> = commands! {
         List {
-            "blpop" -3 [WRITE NOSCRIPT] Keys::range(1, -2, 1), 1, "key [key ...] timeout" "Waits.";
-            "blmpop" -5 [WRITE] Keys::NONE.and_counted_at(2), 2, "timeout numkeys key" "Waits.";
+            "blpop" -3 [WRITE NOSCRIPT] KeyPositions::range(1, -2, 1), 1, "key [key ...] timeout" "Waits.";
+            "blmpop" -5 [WRITE] KeyPositions::NONE.and_counted_at(2), 2, "timeout numkeys key" "Waits.";
         }
     };
     let args: [&[u8]; 4] = [b"BLPOP", b"a", b"b", b"0"];

@@ -21,6 +21,9 @@ pub mod set;
 pub mod table;
 mod tags;
 
+/// The version of `rand` whose generators the random picks take.
+pub use rand;
+
 pub use error::TryReserveError;
 pub use hash::{DefaultHashBuilder, DefaultHasher};
 pub use map::{Dict, Entry};

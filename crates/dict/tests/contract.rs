@@ -148,14 +148,14 @@ fn every_kind_of_removal_leads_to_shrinking() {
 #[test]
 fn under_a_veto_the_chains_take_the_load() {
     let mut dict = numbers(10);
-    dict.set_growth(Growth::Vetoed);
+    dict.set_growth(Growth::Veto);
     dict.extend((10..200).map(|key| (key, key)));
     let stats = dict.stats().main;
     assert_eq!((stats.slots, stats.chained, stats.longest_chain), (16, 184, 184));
-    assert_eq!(dict.growth(), Growth::Vetoed);
+    assert_eq!(dict.growth(), Growth::Veto);
     assert_eq!(dict, numbers(200));
 
-    dict.set_growth(Growth::Allowed);
+    dict.set_growth(Growth::Allow);
     dict.insert(200, 200);
     assert_eq!(slots(&dict), 512);
     assert_eq!(dict, numbers(201));
@@ -246,4 +246,15 @@ fn a_batch_answers_as_single_lookups_do() {
             assert!(batch.eq(keys.iter().map(|key| dict.get(key))));
         }
     }
+}
+
+#[test]
+fn idle_rehashing_keeps_reserved_room_until_something_is_removed() {
+    let mut map = dict::Dict::<u32, u32>::with_capacity(10_000);
+    map.extend([(1, 1), (2, 2)]);
+    while map.rehash(100) {}
+    assert!(map.capacity() >= 10_000);
+    map.remove(&1);
+    while map.rehash(100) {}
+    assert!(map.capacity() < 100);
 }

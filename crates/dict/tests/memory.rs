@@ -35,7 +35,7 @@ fn heap_bytes_is_what_the_allocator_counts() {
         |len| half_grown(len).clone(),
         |len| {
             let mut dict = numbers(len / 4);
-            dict.set_growth(Growth::Vetoed);
+            dict.set_growth(Growth::Veto);
             dict.extend((0..len).map(|key| (key, key)));
             dict.retain(|key, _| key % 4 == 0);
             dict
@@ -124,7 +124,7 @@ fn an_impossible_capacity_panics() {
 #[test]
 fn try_reserve_survives_the_failure_of_each_allocation() {
     let mut overloaded = numbers(100);
-    overloaded.set_growth(Growth::Vetoed);
+    overloaded.set_growth(Growth::Veto);
     overloaded.extend((0..600).map(|key| (key, key)));
     overloaded.reserve(1);
     for original in [seeded(), half_grown(scaled(7000)), half_shrunk(scaled(7000)), overloaded] {

@@ -70,7 +70,7 @@ fn picks_are_fair_on_a_sparse_table() {
 fn picks_are_fair_between_slots_and_chains() {
     let mut overloaded = numbers(scaled(5000) / 2);
     overloaded.reserve(scaled(5000) as usize / 2);
-    overloaded.set_growth(Growth::Vetoed);
+    overloaded.set_growth(Growth::Veto);
     overloaded.extend((0..scaled(12_000)).map(|key| (key, key)));
     assert_picks_are_fair(&overloaded);
     assert_picks_are_fair(&(0..200).map(|key| (key, key)).collect::<Dict<_, _, Constant>>());

@@ -23,9 +23,9 @@ fn fill(dict: &mut Probes, keys: std::ops::Range<u64>) {
 fn probes() -> Probes {
     let mut dict = seeded();
     dict.reserve(50);
-    dict.set_growth(Growth::Vetoed);
+    dict.set_growth(Growth::Veto);
     fill(&mut dict, 0..LEN - 1);
-    dict.set_growth(Growth::Allowed);
+    dict.set_growth(Growth::Allow);
     fill(&mut dict, LEN - 1..LEN);
     assert!(dict.is_rehashing() && dict.stats().main.chained > 0);
     dict
@@ -186,7 +186,7 @@ fn entries_can_have_any_alignment() {
     fn check<T: Eq + std::hash::Hash + Clone>(members: impl Iterator<Item = T> + Clone) {
         let mut set = DictSet::new();
         set.reserve(20);
-        set.set_growth(Growth::Vetoed);
+        set.set_growth(Growth::Veto);
         set.extend(members.clone());
         set.reserve(100);
         set.rehash(1);

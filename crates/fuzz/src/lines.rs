@@ -101,7 +101,7 @@ pub(crate) type State = BTreeMap<(Text, usize), (Plain, Option<i64>)>;
 
 pub(crate) fn state(db: &Keyspace) -> State {
     let records = db.databases().iter().zip(0..).flat_map(|(database, number)| {
-        database.iter().map(move |it| ((it.key.into(), number), (it.value.into(), it.deadline)))
+        database.iter().map(move |it| ((it.key.into(), number), (it.value.into(), it.deadline_ms)))
     });
     records.collect()
 }

@@ -19,6 +19,9 @@ mod set;
 mod traits;
 mod vector;
 
+/// The version of `rand` whose generators the random picks take.
+pub use rand;
+
 pub use bytes::Error;
 pub use iter::{IntoIter, Iter};
 pub use set::IntSet;

@@ -44,12 +44,12 @@ pub struct Record<'a> {
     /// The value.
     pub value: ObjectRef<'a>,
     /// The last millisecond of the key's life, in Unix time.
-    pub deadline: Option<i64>,
+    pub deadline_ms: Option<i64>,
 }
 
 impl Entry {
     pub(crate) fn record(&self) -> Record<'_> {
-        Record { key: self.key(), value: self.view(), deadline: self.deadline() }
+        Record { key: self.key(), value: self.view(), deadline_ms: self.deadline() }
     }
 }
 

@@ -247,13 +247,13 @@ impl Keyspace {
     ) -> Result<(), (usize, LoadError)> {
         let rdb::Record { key, meta, content, offset, .. } = record;
         let (db, named) = (meta.db as usize, || Value::copied(key));
-        let content = match content {
-            rdb::Content::String(string) => Content::String(string),
-            rdb::Content::Object(object) => Content::Object(object),
-            rdb::Content::Unsupported(value) => {
-                return Err((db, LoadError::Unsupported { key: named(), offset, value }));
-            }
-        };
+        let content =
+            match content {
+                rdb::Content::String(string) => Content::String(string),
+                other => Content::Object(other.into_object().map_err(|value| {
+                    (db, LoadError::Unsupported { key: named(), offset, value })
+                })?),
+            };
         let Some(Database { table, env, .. }) = self.databases.get_mut(db) else {
             return Err((db, LoadError::NoSuchDatabase { key: named(), offset, db }));
         };

@@ -57,7 +57,7 @@ impl Database {
         let too_dear = spare.is_some() && self.table.due_growth_bytes() > spare;
         self.vetoed_at = too_dear.then(|| self.vetoed_at.unwrap_or(len));
         let vetoed = self.vetoed_at.is_some_and(|capacity| len < VETO_LOAD * capacity);
-        self.table.set_growth(if vetoed { Growth::Vetoed } else { Growth::Allowed });
+        self.table.set_growth(if vetoed { Growth::Veto } else { Growth::Allow });
     }
 
     /// Returns the number of keys that `policy` may take.

@@ -71,14 +71,14 @@ pub struct Stats {
 /// assert_eq!(cache.config().maxmemory, Some(64 << 20));
 /// ```
 #[must_use]
-pub struct Builder {
+pub struct KeyspaceBuilder {
     databases: usize,
     clock: Box<dyn Clock>,
     seed: Option<u64>,
     config: Config,
 }
 
-impl Builder {
+impl KeyspaceBuilder {
     /// Sets the number of databases, which is 16 by default.
     ///
     /// # Panics
@@ -101,9 +101,10 @@ impl Builder {
         Self { seed: Some(seed), ..self }
     }
 
-    /// Sets the memory limit, and what to evict at it.
+    /// Sets the memory limit, and what to evict at it. As in Redis, zero means no limit.
     pub fn maxmemory(self, bytes: usize, policy: Policy) -> Self {
-        self.configure(|config| (config.maxmemory, config.maxmemory_policy) = (Some(bytes), policy))
+        let limit = (bytes > 0).then_some(bytes);
+        self.configure(|config| (config.maxmemory, config.maxmemory_policy) = (limit, policy))
     }
 
     /// Changes any of the settings.
@@ -126,9 +127,9 @@ impl Builder {
     }
 }
 
-impl fmt::Debug for Builder {
+impl fmt::Debug for KeyspaceBuilder {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let mut builder = f.debug_struct("Builder");
+        let mut builder = f.debug_struct("KeyspaceBuilder");
         builder.field("databases", &self.databases).field("config", &self.config);
         builder.finish_non_exhaustive()
     }
@@ -141,8 +142,8 @@ impl Keyspace {
     }
 
     /// Starts to make a keyspace with other settings, another clock or a seed.
-    pub fn builder() -> Builder {
-        Builder {
+    pub fn builder() -> KeyspaceBuilder {
+        KeyspaceBuilder {
             databases: 16,
             clock: Box::new(SystemClock),
             seed: None,

@@ -41,20 +41,20 @@ pub use crate::float::{LongDouble, parse_float, parse_float_bound};
 pub use crate::glob::glob_match;
 #[doc(hidden)]
 pub use crate::host::Brake;
-pub use crate::keyspace::{Builder, Keyspace, Stats};
+pub use crate::keyspace::{Keyspace, KeyspaceBuilder, Stats};
 pub use crate::lcs::Lcs;
 pub use crate::observer::{Effect, Event, EventClass, Observer};
 pub use crate::ops::combine::{Aggregate, Combine};
 pub use crate::ops::expiry::{Expiry, Ttl};
 pub use crate::ops::keys::CopyOptions;
-pub use crate::ops::lists::{Search, Side};
+pub use crate::ops::lists::{ListSearch, Side};
 pub use crate::ops::ranges::{Ranking, ZRange};
 pub use crate::ops::scan::Scan;
 pub use crate::ops::sort::Sort;
 pub use crate::ops::sorted_sets::{Added, Extreme};
 pub use crate::ops::strings::SetOptions;
 pub use crate::ops::when::When;
-pub use crate::snapshot::Batch;
+pub use crate::snapshot::SnapshotBatch;
 
 const _: () = {
     const fn is_shareable<T: Send + Sync>() {}

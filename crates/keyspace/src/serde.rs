@@ -8,12 +8,12 @@ use serde::ser::SerializeSeq;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 use crate::entry::Content;
-use crate::{Builder, Database, Event, Keyspace, Record};
+use crate::{Database, Event, Keyspace, KeyspaceBuilder, Record};
 
 /// Writes a tuple of the key, the value, and the deadline in Unix milliseconds if there is one.
 impl Serialize for Record<'_> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        (Value::from(self.key), self.value, self.deadline).serialize(serializer)
+        (Value::from(self.key), self.value, self.deadline_ms).serialize(serializer)
     }
 }
 
@@ -48,7 +48,7 @@ impl Serialize for Keyspace {
     }
 }
 
-/// Reads a keyspace with the default settings. A [`Builder`] is a seed for reading one with others.
+/// Reads a keyspace with the default settings. A [`KeyspaceBuilder`] is a seed for reading one with others.
 ///
 /// Leaves out keys that have expired. Refuses a database that is repeated or does not exist, a key
 /// that is repeated, and any value that [`Object`](crate::Object) refuses.
@@ -59,7 +59,7 @@ impl<'de> Deserialize<'de> for Keyspace {
 }
 
 /// Reads a [`Keyspace`] with these settings. Nothing is evicted before the next write.
-impl<'de> DeserializeSeed<'de> for Builder {
+impl<'de> DeserializeSeed<'de> for KeyspaceBuilder {
     type Value = Keyspace;
 
     fn deserialize<D: Deserializer<'de>>(self, deserializer: D) -> Result<Keyspace, D::Error> {

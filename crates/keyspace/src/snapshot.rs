@@ -25,7 +25,7 @@ pub(crate) struct Snapshot {
 
 #[derive(Default)]
 struct Running {
-    ready: Batch,
+    ready: SnapshotBatch,
     /// The tables of databases that were flushed before they were saved.
     rescued: Vec<(usize, dict::table::IntoIter<Entry>)>,
 }
@@ -40,13 +40,13 @@ pub(crate) struct Pass {
 
 /// Some keys of a snapshot, as they were when it began. Large values are shared, not copied.
 #[derive(Default)]
-pub struct Batch {
+pub struct SnapshotBatch {
     /// Databases, with how many keys and deadlines they hold.
     sizes: Vec<[usize; 3]>,
     keys: Vec<(Value<'static>, Object, rdb::Meta)>,
 }
 
-impl Batch {
+impl SnapshotBatch {
     fn add(&mut self, db: usize, entry: &Entry) {
         self.keys.push((Value::copied(entry.key()), entry.to_object(), meta(db, entry)));
     }
@@ -76,9 +76,9 @@ impl Batch {
     }
 }
 
-impl fmt::Debug for Batch {
+impl fmt::Debug for SnapshotBatch {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Batch").field("keys", &self.keys.len()).finish_non_exhaustive()
+        f.debug_struct("SnapshotBatch").field("keys", &self.keys.len()).finish_non_exhaustive()
     }
 }
 
@@ -164,7 +164,7 @@ impl Keyspace {
     ///
     /// Takes *O*(`budget`) time, since only small values are copied. Writing the batch out is the
     /// slow part, and needs no access to the keyspace.
-    pub fn snapshot_batch(&mut self, budget: usize) -> Option<Batch> {
+    pub fn snapshot_batch(&mut self, budget: usize) -> Option<SnapshotBatch> {
         let snapshot = &mut self.books.snapshot;
         let mut running = snapshot.running.take()?;
         let mut left = budget.max(1);

@@ -86,7 +86,7 @@ fn setbit_keeps_a_deadline_and_bitop_drops_it() {
     let mut db = on_a_clock().0.build();
     db.psetex("k", 5, "0").unwrap();
     db.setbit("k", 7, true).unwrap();
-    assert_eq!(db.record("k").unwrap().deadline, Some(START + 5));
+    assert_eq!(db.record("k").unwrap().deadline_ms, Some(START + 5));
     let notes = heard(&mut db, |db| db.bitop(BitOp::And, "k", ["k"]));
     assert_eq!(notes, ["= \"1\" until None", "set"]);
     assert_eq!(db.encoding("k"), Some(Encoding::Raw));

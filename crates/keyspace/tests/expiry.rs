@@ -84,7 +84,7 @@ fn edits_keep_a_deadline_and_replacements_drop_it() {
         (|db| db.rename("key", "away").and(db.rename("away", "key")).is_ok(), true),
         (|db| db.set("key", "2").is_ok(), false),
         (|db| db.getset("key", "2").is_ok(), false),
-        (|db| db.getex("key", None).is_ok(), false),
+        (|db| db.getex_persist("key").is_ok(), false),
         (|db| db.sunionstore("key", ["set"]).is_ok(), false),
     ];
     for (index, (write, keeps)) in writes.into_iter().enumerate() {
@@ -107,7 +107,10 @@ fn a_key_with_no_deadline_counts_as_having_an_infinite_one() {
     let applies = |old: Option<i64>, when| {
         let mut db = on_a_clock().0.build();
         db.set("key", "").unwrap();
-        db.getex("key", old.map(Expiry::Seconds)).unwrap();
+        match old {
+            Some(seconds) => db.getex("key", Expiry::Seconds(seconds)).unwrap(),
+            None => db.getex_persist("key").unwrap(),
+        };
         u8::from(db.expire_with("key", Expiry::Seconds(20), when).unwrap())
     };
     let table = [Always, Absent, Present, Greater, Less, PresentAndGreater, PresentAndLess]

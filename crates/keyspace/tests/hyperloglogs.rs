@@ -102,7 +102,7 @@ fn the_observer_hears_what_changed_and_the_deadline_stays() {
     assert_eq!(notes, ["[02, 00, 00, 00, 00, 00, 00, 00] at 8"]);
     let merged = heard(&mut db, |db| db.pfmerge("k", ["missing"]));
     assert!(merged[0].ends_with(&format!("until Some({})", START + 5)), "{merged:?}");
-    assert_eq!((db.record("k").unwrap().deadline, db.pfcount("k")), (Some(START + 5), Ok(2)));
+    assert_eq!((db.record("k").unwrap().deadline_ms, db.pfcount("k")), (Some(START + 5), Ok(2)));
 }
 
 #[test]

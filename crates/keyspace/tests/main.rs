@@ -13,7 +13,7 @@ mod lcs;
 mod serde;
 mod types;
 
-use keyspace::{Builder, Keyspace, ManualClock};
+use keyspace::{Keyspace, KeyspaceBuilder, ManualClock};
 
 #[global_allocator]
 static ALLOCATOR: testkit::alloc::Counting = testkit::alloc::Counting;
@@ -22,7 +22,7 @@ static ALLOCATOR: testkit::alloc::Counting = testkit::alloc::Counting;
 const START: i64 = 1_700_000_040_000;
 
 /// Returns a seeded builder, and the clock that it runs on.
-fn on_a_clock() -> (Builder, ManualClock) {
+fn on_a_clock() -> (KeyspaceBuilder, ManualClock) {
     let clock = ManualClock::new(START);
     (Keyspace::builder().seed(1).clock(clock.clone()), clock)
 }

@@ -7,7 +7,7 @@ use serde::de::DeserializeSeed;
 
 use crate::{name, on_a_clock};
 
-fn from_json(seed: keyspace::Builder, json: &str) -> serde_json::Result<Keyspace> {
+fn from_json(seed: keyspace::KeyspaceBuilder, json: &str) -> serde_json::Result<Keyspace> {
     seed.deserialize(&mut serde_json::Deserializer::from_str(json))
 }
 

@@ -4,7 +4,8 @@ use std::collections::BTreeSet;
 use std::ops::Bound::{Excluded, Unbounded};
 
 use keyspace::{
-    Aggregate, Combine, End, Error, Extreme, Keyspace, Ranking, Result, Search, Sort, Value, ZRange,
+    Aggregate, Combine, End, Error, Extreme, Keyspace, ListSearch, Ranking, Result, Sort, Value,
+    ZRange,
 };
 
 fn names(members: Result<Ranking<'_>>) -> String {
@@ -81,7 +82,7 @@ fn set_algebra_agrees_across_encodings() {
             [["a"; 0].as_slice(), &["a", "absent"]].map(|keys| sorted(db.sinter(keys))),
             ["", ""]
         );
-        assert_eq!([0, 1].map(|limit| db.sintercard(["a", "b"], limit)), [Ok(2), Ok(1)]);
+        assert_eq!([None, Some(1)].map(|limit| db.sintercard(["a", "b"], limit)), [Ok(2), Ok(1)]);
 
         db.zadd("z", 0.5, "3").unwrap();
         let lowest =
@@ -95,7 +96,7 @@ fn a_search_of_a_list_gives_indexes_from_the_front() {
     let mut db = Keyspace::new();
     db.rpush_many("list", ["a", "b", "a", "a"]).unwrap();
     assert!(
-        db.lpos_with("list", "a", Search::starting_at(End::Back).within(3)).unwrap().eq([3, 2])
+        db.lpos_with("list", "a", ListSearch::starting_at(End::Back).within(3)).unwrap().eq([3, 2])
     );
 }
 

@@ -36,6 +36,7 @@ pub enum Item<'a> {
         expiring: u64,
     },
     /// A migration of slots into a Valkey node was under way, so those slots may lack keys.
+    #[non_exhaustive]
     SlotImport {
         /// The name of the migration.
         job: &'a [u8],
@@ -46,6 +47,7 @@ pub enum Item<'a> {
         code: &'a [u8],
     },
     /// Data of a module that belongs to no key. It is skipped.
+    #[non_exhaustive]
     ModuleAux {
         /// The nine-character name of the module's type.
         module: String,
@@ -84,6 +86,7 @@ pub struct Meta {
 
 /// The value of a key.
 #[derive(Debug)]
+#[non_exhaustive]
 pub enum Content<'a> {
     /// A string, borrowed from the reader.
     String(StringRef<'a>),
@@ -130,6 +133,7 @@ impl Content<'_> {
 #[non_exhaustive]
 pub enum Unsupported {
     /// A stream.
+    #[non_exhaustive]
     Stream {
         /// The number of entries that it claims.
         len: u64,
@@ -137,6 +141,7 @@ pub enum Unsupported {
         size: u64,
     },
     /// A value that only its module can interpret.
+    #[non_exhaustive]
     Module {
         /// The nine-character name of the module's type.
         name: String,

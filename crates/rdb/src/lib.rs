@@ -7,6 +7,8 @@ mod payload;
 mod read;
 mod write;
 
+pub use redis_object::{self as object, Kind, Limits, Object, ObjectRef, StringRef, Value};
+
 pub use crate::error::{Error, ErrorKind};
 pub use crate::format::{Flavor, Version};
 pub use crate::item::{Content, Item, Meta, Record, Unsupported};

@@ -149,7 +149,8 @@ fn an_empty_collection_is_passed_over_and_takes_its_deadline_with_it() {
 fn streams_and_module_values_are_walked_to_their_ends() {
     for tag in [15, 19, 21] {
         let size = stream(tag).len() as u64;
-        assert_eq!(only(&one(tag, stream(tag))), Err(Unsupported::Stream { len: 2, size }));
+        let found = only(&one(tag, stream(tag)));
+        assert!(matches!(found, Err(Unsupported::Stream { len: 2, size: it, .. }) if it == size));
     }
     let module = only(&one(7, bytes![module_id(), module_fields()])).unwrap_err();
     assert_eq!(module.to_string(), "a value of the module hello-_09");

@@ -86,25 +86,28 @@ fn valkeys_payloads_are_restored() {
 
 #[test]
 fn a_stream_or_an_expiring_field_is_refused_by_name() {
-    let cases = [
+    type Check = fn(&Unsupported) -> bool;
+    let cases: [(Check, _); 2] = [
         (
-            Unsupported::Stream { len: 2, size: 121 },
+            |it| matches!(it, Unsupported::Stream { len: 2, size: 121, .. }),
             "0f01100000000000000001000000000000000128280000000f00020100010101816602000102010001\
              000181760204010201010100018177020401ff02020101016701010100000000000000010000000000\
              00000110397598a20100000101016310397598a2010000010000000000000001000000000000000109\
              00449d5ddd2e7a0cd1",
         ),
         (
-            Unsupported::ExpiringHash {
-                hash: hash(&[("a", "1"), ("b", "2")]),
-                deadlines_ms: vec![(b"b".to_vec(), 4_102_444_800_123)],
+            |it| {
+                *it == Unsupported::ExpiringHash {
+                    hash: hash(&[("a", "1"), ("b", "2")]),
+                    deadlines_ms: vec![(b"b".to_vec(), 4_102_444_800_123)],
+                }
             },
             "16020161c001ffffffffffffffff0162c0027bd8c32cbb03000050003ecab5b0ff5c309a",
         ),
     ];
-    for (expected, recorded) in cases {
+    for (is_expected, recorded) in cases {
         let error = restore(&hex(recorded)).unwrap_err();
-        assert!(matches!(&error, PayloadError::Unsupported(it) if *it == expected), "{error}");
+        assert!(matches!(&error, PayloadError::Unsupported(it) if is_expected(it)), "{error}");
     }
 }
 

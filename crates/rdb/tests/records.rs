@@ -49,11 +49,11 @@ fn each_record_that_is_no_key_is_reported_or_passed_over_as_asked() {
     next_is!(Item::Aux { name: b"ctime", value: b"99" });
     next_is!(Item::SizeHint { db: 3, keys: 70_000, expiring: 2 });
     next_is!(Item::SlotHint { slot: 9, keys: 2, expiring: 1 });
-    next_is!(Item::SlotImport { job: b"job" });
+    next_is!(Item::SlotImport { job: b"job", .. });
     next_is!(Item::Function { code: b"code" });
     next_is!(Item::Function { code: b"first" });
     next_is!(Item::Function { code: b"second" });
-    next_is!(Item::ModuleAux { module } if module == "hello-_09");
+    next_is!(Item::ModuleAux { module, .. } if module == "hello-_09");
     next_is!(Item::Key(record) if record.offset == 9 + asides().len() as u64);
 
     assert_eq!(read(&dump).unwrap().len(), 1);

@@ -24,6 +24,9 @@ mod string;
 mod tagged;
 mod value;
 
+/// The version of `rand` whose generators the random picks take.
+pub use rand;
+
 pub use skiplist::Score;
 
 #[doc(hidden)]

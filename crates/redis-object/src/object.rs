@@ -52,6 +52,7 @@ impl Clone for Clock {
 
 impl Object {
     /// The highest value of the access clock.
+    #[doc(hidden)]
     pub const CLOCK_MAX: u32 = (1 << 24) - 1;
 
     /// Borrows the value.
@@ -98,12 +99,14 @@ impl Object {
 
     /// Returns the access clock. It starts at zero, and means whatever its owner makes of it.
     #[inline]
+    #[doc(hidden)]
     pub fn clock(&self) -> u32 {
         self.clock_cell().0.load(Relaxed)
     }
 
     /// Sets the access clock to the low 24 bits of `clock`, through a shared reference.
     #[inline]
+    #[doc(hidden)]
     pub fn set_clock(&self, clock: u32) {
         self.clock_cell().0.store(clock & Self::CLOCK_MAX, Relaxed);
     }
@@ -139,6 +142,7 @@ impl Object {
     /// Drops the value if that is quick, and otherwise returns it to be freed in small steps.
     ///
     /// Takes *O*(1) time.
+    #[doc(hidden)]
     pub fn dispose(self) -> Option<Disposal> {
         let bytes = self.heap_bytes();
         match self.0 {

@@ -10,6 +10,7 @@ pub enum TryReserveError {
     /// The allocation would be larger than `isize::MAX` bytes.
     CapacityOverflow,
     /// The allocator refused.
+    #[non_exhaustive]
     AllocError {
         /// What it was asked for.
         layout: Layout,

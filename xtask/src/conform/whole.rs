@@ -77,8 +77,8 @@ pub(super) fn open_foreign_log(
 fn compare(ours: &Keyspace, theirs: &Keyspace, view: fn(i64) -> i64) -> Result<()> {
     for (db, (ours, theirs)) in ours.databases().iter().zip(theirs.databases()).enumerate() {
         for key in ours.iter().chain(theirs.iter()).map(|record| record.key) {
-            let [ours, theirs] =
-                [ours, theirs].map(|it| it.record(key).map(|it| (it.value, it.deadline.map(view))));
+            let [ours, theirs] = [ours, theirs]
+                .map(|it| it.record(key).map(|it| (it.value, it.deadline_ms.map(view))));
             ensure!(
                 ours == theirs,
                 "{} in database {db} is {theirs:?}, not {ours:?}",

@@ -143,7 +143,7 @@ fn value_bytes(record: &Record<'_>) -> u64 {
         Content::Unsupported(
             Unsupported::Stream { size, .. } | Unsupported::Module { size, .. },
         ) => return *size,
-        Content::Unsupported(_) => 0,
+        _ => 0,
     };
     bytes as u64
 }

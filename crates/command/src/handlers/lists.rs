@@ -1,6 +1,6 @@
 //! Lists.
 
-use keyspace::{End, Keyspace, Search, Side};
+use keyspace::{End, Keyspace, ListSearch, Side};
 
 use super::{Out, send};
 use crate::args::{Options, Word, at_least, end, integer, multi_pop, pop_count, size};
@@ -82,7 +82,7 @@ pub(crate) fn lpos(db: View, args: Args, out: Out) -> Result {
         }
     }
     let (from, skipped) = if rank > 0 { (End::Front, rank - 1) } else { (End::Back, -(rank + 1)) };
-    let search = Search::starting_at(from).within(unless_zero(within));
+    let search = ListSearch::starting_at(from).within(unless_zero(within));
     let mut found = db.lpos_with(args[1], args[2], search)?.skip(size(skipped));
     match count {
         Some(count) => send(out, Vec::from_iter(found.take(unless_zero(count)))),
@@ -97,8 +97,8 @@ plain! {
     writes {
         lpush_many(key, ..elements);
         rpush_many(key, ..elements);
-        lpushx(key, ..elements);
-        rpushx(key, ..elements);
+        lpushx_many(key, ..elements);
+        rpushx_many(key, ..elements);
         lmove(source, destination, from: end, to: end);
         rpoplpush(source, destination);
         lrem(key, count: integer, element);

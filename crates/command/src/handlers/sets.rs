@@ -49,7 +49,7 @@ pub(crate) fn sdiff(db: View, args: Args, out: Out) -> Result {
 }
 
 /// Reads `[LIMIT limit]`, where no limit is zero.
-pub(super) fn card_limit(mut options: Options) -> Result<usize> {
+pub(super) fn card_limit(mut options: Options) -> Result<Option<usize>> {
     let mut limit = 0;
     while let Some(word) = options.word() {
         if *word != *b"limit" {
@@ -57,7 +57,7 @@ pub(super) fn card_limit(mut options: Options) -> Result<usize> {
         }
         limit = at_least(options.value()?, 0, "ERR LIMIT can't be negative")?;
     }
-    Ok(limit)
+    Ok((limit > 0).then_some(limit))
 }
 
 pub(crate) fn sintercard(db: View, args: Args, out: Out) -> Result {

@@ -80,7 +80,12 @@ pub(crate) fn getex(db: &mut Keyspace, args: Args, out: Out) -> Result {
     if lifetime.keyword.is_none() {
         return send(out, db.get(args[1]));
     }
-    match lifetime.expiry().and_then(|expiry| db.getex(args[1], expiry).map_err(blaming("getex"))) {
+    let mut get = |expiry| match expiry {
+        Some(expiry) => db.getex(args[1], expiry),
+        None => db.getex_persist(args[1]),
+    };
+    match lifetime.expiry().and_then(|expiry: Option<Expiry>| get(expiry).map_err(blaming("getex")))
+    {
         Ok(value) => out.value(value),
         Err(_) if db.get(args[1])?.is_none() => out.null(),
         Err(error) => return Err(error),

@@ -59,6 +59,8 @@ pub struct Table<T> {
     len: usize,
     policy: ResizePolicy,
     growth: Growth,
+    /// Whether room has been reserved, and nothing removed since.
+    is_reserved: bool,
 }
 
 /// Where an entry is. It holds until the table next changes.
@@ -81,8 +83,8 @@ impl<T> Table<T> {
     ///
     /// Takes *O*(1) time.
     pub const fn new() -> Self {
-        let (policy, growth) = (ResizePolicy::Allow, Growth::Allowed);
-        Self { array: Array::empty(), resize: None, len: 0, policy, growth }
+        let (policy, growth) = (ResizePolicy::Allow, Growth::Allow);
+        Self { array: Array::empty(), resize: None, len: 0, policy, growth, is_reserved: false }
     }
 
     /// Makes an empty table that takes `capacity` entries without growing.

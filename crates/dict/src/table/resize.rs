@@ -43,12 +43,12 @@ pub enum ResizePolicy {
 pub enum Growth {
     /// It grows as its [`ResizePolicy`] says.
     #[default]
-    Allowed,
+    Allow,
     /// It keeps its size and its chains take the load, so lookups slow down in proportion.
     ///
     /// Growth under way goes on, and `reserve` still works.
     #[doc(alias = "expandAllowed")]
-    Vetoed,
+    Veto,
 }
 
 /// A resize under way.
@@ -130,12 +130,14 @@ impl<T> Table<T> {
     }
 
     /// Moves up to `buckets` buckets, after starting a shrink if one is due. Returns whether more
-    /// remain to be moved.
+    /// remain to be moved. Room that was reserved is kept until something is removed.
     ///
     /// Takes *O*(`buckets`) time.
     #[doc(alias = "dictRehash")]
     pub fn rehash(&mut self, buckets: usize, hasher: impl Fn(&T) -> u64) -> bool {
-        self.shrink_if_sparse();
+        if !self.is_reserved {
+            self.shrink_if_sparse();
+        }
         let mut left = buckets;
         while left > 0 && self.is_rehashing() {
             left -= self.advance(left, usize::MAX, &hasher);
@@ -172,6 +174,7 @@ impl<T> Table<T> {
         hasher: impl Fn(&T) -> u64,
     ) -> Result<(), TryReserveError> {
         let entries = self.len.checked_add(additional).ok_or(TryReserveError::CapacityOverflow)?;
+        self.is_reserved = true;
         if entries <= self.capacity() {
             return Ok(());
         }
@@ -237,7 +240,7 @@ impl<T> Table<T> {
             self.reserve(1, hasher);
             return;
         }
-        if self.growth == Growth::Allowed && self.is_due_to_grow() {
+        if self.growth == Growth::Allow && self.is_due_to_grow() {
             let begun = self.grown_size().and_then(|size| self.begin_resize(size));
             begun.unwrap_or_else(|error| error.raise());
         }
@@ -247,6 +250,7 @@ impl<T> Table<T> {
     /// Starts a shrink if one is due. Later writes carry it out.
     #[inline]
     pub(super) fn shrink_if_sparse(&mut self) {
+        self.is_reserved = false;
         if self.len.saturating_mul(SPARSE) < self.array.size().slots() {
             self.shrink();
         }

@@ -51,13 +51,13 @@ impl Database {
         Ok(numbers.into_iter().flatten().map(Value::from).chain(shared))
     }
 
-    /// Counts the members that all the sets have, stopping at `limit` unless that is zero.
+    /// Counts the members that all the sets have, stopping at `limit` if there is one.
     pub fn sintercard(
         &self,
         keys: impl IntoIterator<Item: AsRef<[u8]>>,
-        limit: usize,
+        limit: Option<usize>,
     ) -> Result<usize> {
-        Ok(self.sinter(keys)?.take(if limit == 0 { usize::MAX } else { limit }).count())
+        Ok(self.sinter(keys)?.take(limit.unwrap_or(usize::MAX)).count())
     }
 
     /// Returns the members that any of the sets has.

@@ -19,6 +19,7 @@ impl Config {
     ///
     /// Writes check this themselves. A read finds zeros at any offset, where a server refuses it.
     /// Fails with [`Error::BitOffset`].
+    #[doc(hidden)]
     pub fn bit_offset(&self, offset: u64) -> Result<u64> {
         self.limits.string_len(offset / 8 + 1).and(Ok(offset)).or(Err(Error::BitOffset))
     }

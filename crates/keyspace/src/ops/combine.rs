@@ -208,14 +208,14 @@ impl Database {
         self.intersection(keys, how).map(listed)
     }
 
-    /// Counts the members that all the sets have, stopping at `limit` unless that is zero.
+    /// Counts the members that all the sets have, stopping at `limit` if there is one.
     pub fn zintercard(
         &self,
         keys: impl IntoIterator<Item: AsRef<[u8]>>,
-        limit: usize,
+        limit: Option<usize>,
     ) -> Result<usize> {
         let inputs = self.weighted(keys, Combine::new())?;
-        let limit = if limit == 0 { usize::MAX } else { limit };
+        let limit = limit.unwrap_or(usize::MAX);
         Ok(intersection(&inputs, Aggregate::Sum).take(limit).count())
     }
 

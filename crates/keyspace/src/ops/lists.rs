@@ -19,12 +19,12 @@ pub enum Side {
 /// The options of [`Database::lpos_with`]. By default it searches the whole list from the front.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[must_use]
-pub struct Search {
+pub struct ListSearch {
     from: End,
     within: usize,
 }
 
-impl Search {
+impl ListSearch {
     /// Searches the whole list, from one end.
     pub fn starting_at(end: End) -> Self {
         Self { from: end, within: usize::MAX }
@@ -37,7 +37,7 @@ impl Search {
     }
 }
 
-impl Default for Search {
+impl Default for ListSearch {
     fn default() -> Self {
         Self::starting_at(End::Front)
     }
@@ -119,7 +119,7 @@ impl Database {
 
     /// Returns the index of the first copy of `element`.
     pub fn lpos(&self, key: impl AsRef<[u8]>, element: impl AsRef<[u8]>) -> Result<Option<usize>> {
-        Ok(self.lpos_with(key, element, Search::default())?.next())
+        Ok(self.lpos_with(key, element, ListSearch::default())?.next())
     }
 
     /// Returns the indexes of the copies of `element`, in the order that the search meets them.
@@ -129,7 +129,7 @@ impl Database {
         &self,
         key: impl AsRef<[u8]>,
         element: impl AsRef<[u8]>,
-        search: Search,
+        search: ListSearch,
     ) -> Result<impl Iterator<Item = usize>> {
         let mut elements = self.collection::<List>(key.as_ref())?.iter().enumerate();
         let walk = std::iter::from_fn(move || match search.from {
@@ -176,8 +176,13 @@ impl Keyspace {
         self.grow(key.as_ref(), |list, scribe| Ok(push_all(list, scribe, End::Back, elements)))
     }
 
+    /// Does what [`lpush`](Self::lpush) does, but only to a list that exists.
+    pub fn lpushx(&mut self, key: impl AsRef<[u8]>, element: impl AsRef<[u8]>) -> Result<usize> {
+        self.lpushx_many(key, [element])
+    }
+
     /// Does what [`lpush_many`](Self::lpush_many) does, but only to a list that exists.
-    pub fn lpushx(
+    pub fn lpushx_many(
         &mut self,
         key: impl AsRef<[u8]>,
         elements: impl IntoIterator<Item: AsRef<[u8]>>,
@@ -187,8 +192,13 @@ impl Keyspace {
         })
     }
 
+    /// Does what [`rpush`](Self::rpush) does, but only to a list that exists.
+    pub fn rpushx(&mut self, key: impl AsRef<[u8]>, element: impl AsRef<[u8]>) -> Result<usize> {
+        self.rpushx_many(key, [element])
+    }
+
     /// Does what [`rpush_many`](Self::rpush_many) does, but only to a list that exists.
-    pub fn rpushx(
+    pub fn rpushx_many(
         &mut self,
         key: impl AsRef<[u8]>,
         elements: impl IntoIterator<Item: AsRef<[u8]>>,

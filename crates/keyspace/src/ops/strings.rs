@@ -212,18 +212,29 @@ impl Keyspace {
         })
     }
 
-    /// Returns the string at `key` and gives it a new deadline or, with `None`, no deadline.
+    /// Returns the string at `key`, and gives it a new deadline.
     ///
     /// Fails with [`Error::InvalidExpiry`] if the expiry is not positive, or overflows.
     pub fn getex(
         &mut self,
         key: impl AsRef<[u8]>,
-        expiry: Option<Expiry>,
+        expiry: impl Into<Expiry>,
     ) -> Result<Option<Value<'static>>> {
-        let deadline = expiry.map(|expiry| expiry.positive_deadline(&self.env)).transpose()?;
-        self.write(Need::Nothing, key.as_ref(), |slot| {
-            owned(slot).inspect(|_| slot.set_deadline(deadline))
-        })
+        let deadline = expiry.into().positive_deadline(&self.env)?;
+        self.get_and_set_deadline(key.as_ref(), Some(deadline))
+    }
+
+    /// Returns the string at `key`, and takes its deadline off.
+    pub fn getex_persist(&mut self, key: impl AsRef<[u8]>) -> Result<Option<Value<'static>>> {
+        self.get_and_set_deadline(key.as_ref(), None)
+    }
+
+    fn get_and_set_deadline(
+        &mut self,
+        key: &[u8],
+        deadline: Option<i64>,
+    ) -> Result<Option<Value<'static>>> {
+        self.write(Need::Nothing, key, |slot| owned(slot).inspect(|_| slot.set_deadline(deadline)))
     }
 
     /// Stores a string at each key.

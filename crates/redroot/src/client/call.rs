@@ -156,7 +156,7 @@ impl<'a> Call<'a> {
                     out,
                 )
             }),
-            Handler::Write(write) => {
+            other => {
                 // A transaction has been admitted as a whole, and must not be cut short.
                 let needs_admission = spec.flags().contains(Flags::WRITE) && self.held.is_none();
                 self.step(|State { keyspace, .. }, session| {
@@ -164,7 +164,7 @@ impl<'a> Call<'a> {
                         shared.admit()?;
                     }
                     keyspace.select(db)?;
-                    write(keyspace, args, out)?;
+                    other.run(keyspace, args, out)?;
                     session.db = keyspace.selected();
                     Ok(())
                 })

@@ -1,6 +1,6 @@
 //! The commands that need more than a keyspace, and finding a command in either table.
 
-use command::{Args, COMMANDS, Error, Flags, Keys, Result, Sink, Spec, Table};
+use command::{Args, COMMANDS, Error, Flags, KeyPositions as Keys, Result, Sink, Spec, Table};
 
 use super::call::Call;
 use super::commands::{

@@ -174,7 +174,7 @@ impl Control {
 fn resolve(args: Args<'_>) -> Result<Handler, String> {
     match COMMANDS.resolve(args).map(|spec| *spec.handler()) {
         Ok(write @ Handler::Write(_)) => Ok(write),
-        Ok(Handler::Read(_)) => Err(format!("{} is no write", sds::quote(args[0]))),
+        Ok(_) => Err(format!("{} is no write", sds::quote(args[0]))),
         Err(error) => Err(error.to_string()),
     }
 }

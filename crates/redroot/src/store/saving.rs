@@ -7,7 +7,7 @@ use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
 use std::thread;
 use std::time::{Duration, Instant, SystemTime};
 
-use keyspace::{Batch, Value};
+use keyspace::{SnapshotBatch, Value};
 use rdb::Compression;
 
 use super::{FinalSave, Shared};
@@ -248,7 +248,7 @@ impl Snapshot {
         snapshot
     }
 
-    fn next_batch(&mut self) -> Option<Batch> {
+    fn next_batch(&mut self) -> Option<SnapshotBatch> {
         let mut state = (!self.has_ended).then(|| self.shared.lock())?;
         let began = Instant::now();
         let batch = state.keyspace.snapshot_batch(BATCH);

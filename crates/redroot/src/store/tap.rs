@@ -95,7 +95,7 @@ impl Tap {
         for (db, database) in keyspace.databases().iter().enumerate() {
             tap.news.push(db, b"", Happening::Replaced);
             for record in database.iter() {
-                let (value, deadline) = (record.value, record.deadline);
+                let (value, deadline) = (record.value, record.deadline_ms);
                 tap.effect(db, record.key, Effect::Replaced { value, deadline });
             }
         }

@@ -106,7 +106,8 @@ fn draw_entry(page: &mut String, record: Record<'_>, object: Option<&Object>, by
     fields
         .extend((record.key.len() >= 255).then(|| field("key length".into(), size_of::<usize>())));
     fields.push(field(abridged(record.key), record.key.len()));
-    fields.extend(record.deadline.map(|last| field(format!("until {last}"), size_of_val(&last))));
+    fields
+        .extend(record.deadline_ms.map(|last| field(format!("until {last}"), size_of_val(&last))));
     let used: usize =
         fields.iter().chain([&value]).filter_map(|it| it.1.parse::<usize>().ok()).sum();
     fields.extend((bytes > used).then(|| field("pad".into(), bytes - used)));

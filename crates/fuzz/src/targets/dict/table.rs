@@ -226,7 +226,7 @@ fn op(input: &mut Input<'_>, keys: u16) -> Op {
         4 => Op::Reserve(key(input) * 2),
         1 => Op::ShrinkTo(key(input)),
         2 => Op::Policy(input.pick(&[ResizePolicy::Allow, ResizePolicy::Avoid])),
-        2 => Op::Veto(input.pick(&[Growth::Allowed, Growth::Vetoed])),
+        2 => Op::Veto(input.pick(&[Growth::Allow, Growth::Veto])),
         2 => Op::Clone,
     }
 }

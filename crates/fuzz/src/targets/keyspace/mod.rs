@@ -5,7 +5,7 @@ mod model;
 mod replica;
 mod step;
 
-use keyspace::{Builder, Error, Keyspace, ListLayout, LoadOptions, ManualClock, Policy};
+use keyspace::{Error, Keyspace, KeyspaceBuilder, ListLayout, LoadOptions, ManualClock, Policy};
 
 use self::model::Model;
 use self::replica::Replica;
@@ -43,7 +43,7 @@ fn op(input: &mut Input<'_>) -> Op {
     }
 }
 
-fn builder(clock: &ManualClock) -> Builder {
+fn builder(clock: &ManualClock) -> KeyspaceBuilder {
     Keyspace::builder().databases(2).seed(1).clock(clock.clone())
 }
 

@@ -88,7 +88,8 @@ impl Model {
     #[track_caller]
     pub(super) fn check(&self, databases: &[Database]) {
         for (keys, database) in self.databases.iter().zip(databases) {
-            let records = database.iter().map(|it| (it.key.into(), (it.value.into(), it.deadline)));
+            let records =
+                database.iter().map(|it| (it.key.into(), (it.value.into(), it.deadline_ms)));
             assert_eq!(Keys::from_iter(records), *keys);
         }
     }

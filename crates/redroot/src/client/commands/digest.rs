@@ -54,7 +54,7 @@ impl Digest {
                 other.string().inspect(|string| self.mix(&string.value()));
             }
         }
-        if record.deadline.is_some() {
+        if record.deadline_ms.is_some() {
             self.xor(b"!!expire!!");
         }
         self
