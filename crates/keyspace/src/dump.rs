@@ -6,14 +6,12 @@ use std::sync::Arc;
 use rdb::{Compression, Item, PayloadError, Unsupported};
 use redis_object::Value;
 
-use crate::entry::{Content, Entry};
+use crate::entry::Entry;
 use crate::evict::Pool;
 use crate::gate::Need;
+use crate::intake::Intake;
 use crate::keyspace::Books;
 use crate::{Config, Database, Effect, Error, Event, Expiry, Keyspace, Result};
-
-/// A dump may claim any size, so a table is sized for at most this many times the keys read so far.
-const TRUST: usize = 16;
 
 /// The options of [`Keyspace::load_with`]. By default, a value that cannot be held is an error.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -194,32 +192,28 @@ impl Keyspace {
     ) -> Result<LoadReport, LoadError> {
         let mut reader = rdb::Reader::with_limits(input, self.books.config.limits.clone())?;
         let mut staged = self.empty_sibling();
-        let mut claims = vec![0; self.databases.len()];
+        let mut intake = Intake::new(&mut staged, self.env.access());
         let (mut report, now) = (LoadReport::default(), self.env.now());
         while let Some(item) = reader.next_item()? {
             match item {
                 Item::Key(record) if record.meta.deadline_ms.is_some_and(|last| last < now) => {
                     report.expired += 1;
                 }
-                Item::Key(record) => match staged.take_in(record, &claims) {
-                    Ok(()) => report.loaded += 1,
-                    Err((db, LoadError::Unsupported { key, value, .. }))
+                Item::Key(record) => match (record.meta.db as usize, intake.add(record)) {
+                    (_, Ok(())) => report.loaded += 1,
+                    (db, Err(LoadError::Unsupported { key, value, .. }))
                         if options.skip_unsupported =>
                     {
                         report.skipped.push(Skipped { db, key, value });
                     }
-                    Err((_, error)) => return Err(error),
+                    (_, Err(error)) => return Err(error),
                 },
-                Item::SizeHint { db, keys, .. } => {
-                    claims
-                        .get_mut(db as usize)
-                        .into_iter()
-                        .for_each(|claim| *claim = keys as usize);
-                }
+                Item::SizeHint { db, keys, .. } => intake.expect(db as usize, keys),
                 Item::Function { .. } | Item::ModuleAux { .. } => report.ignored_records += 1,
                 _ => {}
             }
         }
+        intake.finish()?;
         report.bytes = reader.position();
         self.take_over(staged);
         Ok(report)
@@ -238,37 +232,6 @@ impl Keyspace {
             books: Books { config, snapshot: self.books.snapshot.sibling(), ..Books::default() },
             pool: Pool::default(),
         }
-    }
-
-    fn take_in(
-        &mut self,
-        record: rdb::Record<'_>,
-        claims: &[usize],
-    ) -> Result<(), (usize, LoadError)> {
-        let rdb::Record { key, meta, content, offset, .. } = record;
-        let (db, named) = (meta.db as usize, || Value::copied(key));
-        let content =
-            match content {
-                rdb::Content::String(string) => Content::String(string),
-                other => Content::Object(other.into_object().map_err(|value| {
-                    (db, LoadError::Unsupported { key: named(), offset, value })
-                })?),
-            };
-        let Some(Database { table, env, .. }) = self.databases.get_mut(db) else {
-            return Err((db, LoadError::NoSuchDatabase { key: named(), offset, db }));
-        };
-        if table.len() == table.capacity() {
-            let expected = claims[db].min(TRUST * table.len());
-            table.reserve(expected.saturating_sub(table.len()), env.hasher());
-        }
-        self.pass(db, key, |slot| {
-            if slot.exists() {
-                return Err((db, LoadError::Duplicate { key: named(), offset }));
-            }
-            slot.replace(content, meta.deadline_ms, Event::RESTORE);
-            slot.set_usage(meta.idle_seconds, meta.frequency);
-            Ok(())
-        })
     }
 
     pub(crate) fn take_over(&mut self, staged: Self) {

@@ -17,6 +17,7 @@ mod gate;
 mod glob;
 mod host;
 mod hyperloglog;
+mod intake;
 mod keyspace;
 mod lcs;
 mod maintain;

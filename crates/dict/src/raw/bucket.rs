@@ -129,7 +129,7 @@ impl<'a, T> Bucket<'a, T> {
     /// while it still waits for them, and the two cache misses overlap. One that predicts none
     /// loads nothing.
     #[inline]
-    fn prefetch_slots(self) {
+    pub(crate) fn prefetch_slots(self) {
         // SAFETY: every bucket has a first slot.
         let first = unsafe { self.address.slot(self.index, 0) }.as_ptr();
         for line in 0..(12 * size_of::<T>()).div_ceil(CACHE_LINE).min(3) {

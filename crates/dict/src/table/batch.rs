@@ -13,6 +13,18 @@ use crate::raw::Bucket;
 const RING: usize = 32;
 
 impl<T> Table<T> {
+    /// Starts loading what an insert of this hash will touch, so that it can overlap other work.
+    ///
+    /// Takes *O*(1) time.
+    #[inline]
+    pub fn prefetch(&self, hash: u64) {
+        if let Some(bucket) = self.bucket(hash) {
+            bucket.prefetch_header();
+            bucket.prefetch_slots();
+            bucket.prefetch_vacancy();
+        }
+    }
+
     /// Does [`find`](Self::find) for each query, and yields the results in the same order.
     ///
     /// It reads a few dozen queries ahead, and prefetches for them. That pays once the table is too
