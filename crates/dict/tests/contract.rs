@@ -258,3 +258,20 @@ fn idle_rehashing_keeps_reserved_room_until_something_is_removed() {
     while map.rehash(100) {}
     assert!(map.capacity() < 100);
 }
+
+#[test]
+fn a_set_hands_over_the_member_that_it_held() {
+    let mut set = dict::DictSet::<String>::from_iter(["ada".into()]);
+    assert_eq!((set.take("ada"), set.take("ada")), (Some("ada".into()), None));
+}
+
+#[test]
+fn the_bytes_that_growth_is_due_to_add_are_those_that_it_adds() {
+    let hash = |&key: &u64| key;
+    let mut table = dict::Table::with_capacity(20_000);
+    (0..table.capacity() as u64).for_each(|key| _ = table.insert_unique(key, key, hash));
+    let expected = table.heap_bytes() + table.due_growth_bytes().unwrap();
+    table.insert_unique(1 << 40, 1 << 40, hash);
+    while table.rehash(1000, hash) {}
+    assert_eq!((table.stats().main.chained, table.heap_bytes()), (0, expected));
+}

@@ -1,6 +1,7 @@
 //! The ziplist's tests, in one binary.
 
 mod contract;
+mod edges;
 mod find;
 mod iter;
 mod memory;
