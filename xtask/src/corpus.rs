@@ -288,7 +288,7 @@ fn contents(keyspace: &Keyspace) -> Result<Keys> {
     keyspace.check_invariants();
     let mut keys = Keys::new();
     for (db, database) in keyspace.databases().iter().enumerate() {
-        for Record { key: name, value, deadline: deadline_ms, .. } in database.iter() {
+        for Record { key: name, value, deadline_ms, .. } in database.iter() {
             let key = Key { kind: value.kind().name().into(), deadline_ms, atoms: flatten(value)? };
             keys.insert((db, name.to_vec()), key);
         }
