@@ -1,5 +1,6 @@
 //! The object layer's tests.
 
+mod behaviour;
 mod encodings;
 mod memory;
 mod scores;
