@@ -275,3 +275,20 @@ fn the_bytes_that_growth_is_due_to_add_are_those_that_it_adds() {
     while table.rehash(1000, hash) {}
     assert_eq!((table.stats().main.chained, table.heap_bytes()), (0, expected));
 }
+
+#[test]
+fn the_policy_and_the_veto_outlast_a_drain() {
+    for is_vetoed in [false, true] {
+        let mut map = dict::Dict::<u32, ()>::from_iter([(0, ())]);
+        if is_vetoed {
+            map.set_growth(dict::Growth::Veto)
+        } else {
+            map.set_resize_policy(dict::ResizePolicy::Avoid)
+        }
+        assert_eq!(map.drain().count(), 1);
+        map.extend([(0, ())]);
+        (1..1000).for_each(|key| _ = map.insert(key, ()));
+        while map.rehash(100) {}
+        assert!(map.stats().main.slots < 1000);
+    }
+}
