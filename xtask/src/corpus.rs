@@ -1,15 +1,17 @@
 //! `cargo xtask corpus`: real dumps, against what real servers read in them.
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::fs;
 use std::path::{Path, PathBuf};
-use std::process::{Command, Output, Stdio};
-use std::{env, fs};
+use std::process::{Command, Output};
 
 use anyhow::{Context, Result, bail, ensure};
 use redroot::object::{Limits, ListLayout, ObjectRef};
 use redroot::rdb::{ErrorKind, Unsupported};
 use redroot::{Keyspace, LoadError, LoadOptions, ManualClock, Record, quicklist};
 use serde_json::Value as Json;
+
+use crate::cargo::build_program;
 
 /// Check a folder of dumps against what real servers read in them
 ///
@@ -26,7 +28,7 @@ impl Corpus {
     pub(crate) fn run(&self) -> Result<()> {
         ensure!(self.dir.is_dir(), "{} is not a folder", self.dir.display());
         let cases = read_manifest(&self.dir)?;
-        let program = build_program()?;
+        let program = build_program("dev")?;
 
         let (mut keys, mut failures) = (0, 0);
         for case in &cases {
@@ -47,21 +49,6 @@ impl Corpus {
         );
         Ok(())
     }
-}
-
-/// Builds the `redroot` program, and returns its path.
-fn build_program() -> Result<PathBuf> {
-    let output = Command::new(env::var_os("CARGO").unwrap_or("cargo".into()))
-        .args(["build", "--quiet", "--package", "redroot-cli"])
-        .arg("--message-format=json-render-diagnostics")
-        .current_dir(env!("CARGO_MANIFEST_DIR"))
-        .stderr(Stdio::inherit())
-        .output()
-        .context("cannot run cargo")?;
-    ensure!(output.status.success(), "the program does not build");
-    let messages = serde_json::Deserializer::from_slice(&output.stdout).into_iter::<Json>();
-    let mut paths = messages.filter_map(|it| Some(it.ok()?["executable"].as_str()?.into()));
-    paths.next().context("cargo names no program")
 }
 
 /// A dump, with what the manifest says of it.

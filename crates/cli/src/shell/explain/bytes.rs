@@ -63,24 +63,26 @@ pub(super) fn ziplist(page: &mut String, list: ZiplistRef<'_>, kind: Kind) {
             &format!("{name} {}: {meaning}", little_endian(&bytes[span])),
         );
     }
-    let mut next = ZIPLIST_HEADER;
-    let entries = list.iter().map(|entry| {
-        let (start, is_wide) = (next, bytes[next] == 0xFE);
-        let (prevlen, at) =
-            if is_wide { (start + 1..start + 5, start + 5) } else { (start..start + 1, start + 1) };
-        let (size, content) = match (entry, bytes[at]) {
-            (Entry::Bytes(text), encoding) => {
-                let (size, bits) = [(1, 6), (2, 14), (5, 32)][usize::from(encoding >> 6).min(2)];
-                (size + text.len(), format!("{bits}-bit length {}, {}", text.len(), abridged(text)))
+    let (mut cursor, mut next) = (list.cursor_front(), ZIPLIST_HEADER);
+    let entries = std::iter::from_fn(|| {
+        let (entry, [prevlen, encoding, content]) = (cursor.current()?, cursor.current_raw()?);
+        cursor.move_next();
+        let meaning = match entry {
+            Entry::Bytes(text) => {
+                let bits = match encoding.len() {
+                    1 => 6,
+                    2 => 14,
+                    _ => 32,
+                };
+                format!("{bits}-bit length {}, {}", text.len(), abridged(text))
             }
-            (Entry::Int(number), encoding) => {
-                let sizes = [(0xFE, 1), (0xC0, 2), (0xF0, 3), (0xD0, 4), (0xE0, 8)];
-                let size = sizes.iter().find(|it| it.0 == encoding).map_or(0, |it| it.1);
-                (1 + size, format!("{}-bit integer {number}", (8 * size).max(4)))
-            }
+            Entry::Int(number) => format!("{}-bit integer {number}", (8 * content.len()).max(4)),
         };
-        next = at + size;
-        (start..next, format!("prevlen {}, {content}", little_endian(&bytes[prevlen])))
+        let start = next;
+        next += prevlen.len() + encoding.len() + content.len();
+        // The long form starts with a marker.
+        let prevlen = little_endian(&prevlen[usize::from(prevlen.len() > 1)..]);
+        Some((start..next, format!("prevlen {prevlen}, {meaning}")))
     });
     let roles = match kind {
         Kind::Hash => ["field", "value"],
