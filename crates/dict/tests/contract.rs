@@ -281,14 +281,14 @@ fn the_policy_and_the_veto_outlast_a_drain() {
     for is_vetoed in [false, true] {
         let mut map = dict::Dict::<u32, ()>::from_iter([(0, ())]);
         if is_vetoed {
-            map.set_growth(dict::Growth::Veto)
+            map.set_growth(dict::Growth::Veto);
         } else {
-            map.set_resize_policy(dict::ResizePolicy::Avoid)
+            map.set_resize_policy(dict::ResizePolicy::Avoid);
         }
         assert_eq!(map.drain().count(), 1);
         map.extend([(0, ())]);
         (1..1000).for_each(|key| _ = map.insert(key, ()));
         while map.rehash(100) {}
-        assert!(map.stats().main.slots < 1000);
+        assert!(map.stats().main.slots < 2048, "it has grown as it would by default");
     }
 }

@@ -46,7 +46,7 @@ pub(super) fn exchange_dumps(
 /// Has each server start from our log, and checks that it then holds what our server does.
 pub(super) fn exchange_log(
     ours: &mut Server,
-    start: &dyn Fn(Oracle, Option<&[u8]>) -> Result<Server>,
+    start: &impl Fn(Oracle, Option<&[u8]>) -> Result<Server>,
 ) -> Result<()> {
     let (expected, log) = (Keyspace::load(&ours.save()?[..])?, ours.log()?);
     for oracle in [Oracle::Redis, Oracle::Valkey] {
