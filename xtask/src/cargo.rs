@@ -19,13 +19,16 @@ pub(crate) fn cargo() -> Command {
 
 /// Builds the `redroot` program, optimised or not, and returns its path.
 pub(crate) fn build_program(profile: &str) -> Result<PathBuf> {
-    // The whole workspace has the features that its tests have, and so shares their build.
-    let scope = if profile == "dev" { "--workspace" } else { "--package=redroot-cli" };
-    let arguments = ["build", scope, "--bin=redroot", "--message-format=json-render-diagnostics"];
-    let messages = output(cargo().args(arguments).args(["--quiet", "--profile", profile]))?;
+    // The program that the workspace's tests build has its own features, so this shares their build.
+    let scope: &[&str] = match profile {
+        "dev" => &["test", "--workspace", "--test=cli", "--no-run"],
+        _ => &["build", "--package=redroot-cli", "--profile", profile],
+    };
+    let messages =
+        output(cargo().args(scope).args(["--quiet", "--message-format=json-render-diagnostics"]))?;
     let messages = serde_json::Deserializer::from_str(&messages).into_iter::<serde_json::Value>();
-    let mut paths =
-        messages.filter_map(|message| message.ok()?["executable"].as_str().map(PathBuf::from));
+    let ours = messages.flatten().filter(|message| message["target"]["name"] == "redroot");
+    let mut paths = ours.filter_map(|message| message["executable"].as_str().map(PathBuf::from));
     paths.next().context("cargo named no program")
 }
 
