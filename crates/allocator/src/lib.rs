@@ -13,12 +13,14 @@ use std::ptr::{self, NonNull};
 use crate::lock::Lock;
 use crate::shelf::{Shelf, Spares};
 
-/// Block sizes are multiples of this, and so are their addresses.
-const STEP: usize = 8;
+/// Block sizes are multiples of this.
+const STEP: usize = 4;
+/// The first block of a page is aligned to this. So is every other, if their size is a multiple.
+const MAX_ALIGN: usize = 8;
 /// Above this size, what the system's allocator adds is a few percent.
 const LARGEST: usize = 512;
 
-/// A global allocator that rounds small blocks to 8 bytes and gives them no header.
+/// A global allocator that rounds small blocks to 4 bytes and gives them no header.
 ///
 /// Anything larger than 512 bytes, or aligned to more than 8, goes to [`System`].
 pub struct Slabs {
@@ -29,8 +31,9 @@ pub struct Slabs {
 /// Returns the number of the shelf that serves `layout`, if any does.
 #[inline]
 fn class(layout: Layout) -> Option<usize> {
-    (layout.size() <= LARGEST && layout.align() <= STEP)
-        .then(|| layout.size().saturating_sub(1) / STEP)
+    // A free block has to hold an address.
+    let size = layout.pad_to_align().size().max(MAX_ALIGN);
+    (size <= LARGEST && layout.align() <= MAX_ALIGN).then(|| (size - 1) / STEP)
 }
 
 impl Slabs {

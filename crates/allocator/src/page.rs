@@ -5,7 +5,7 @@
 
 use std::ptr::NonNull;
 
-use crate::STEP;
+use crate::MAX_ALIGN;
 use crate::source::{ALIGN, SIZE, Source};
 
 pub(crate) type Link = Option<NonNull<Page>>;
@@ -28,12 +28,12 @@ impl Page {
         // A block's pointer may have been narrowed to the block by the time that it comes back.
         page.expose_provenance();
         // SAFETY: the memory is ours, and aligned.
-        unsafe { page.write(Self::empty(STEP)) };
+        unsafe { page.write(Self::empty(MAX_ALIGN)) };
         Some(page)
     }
 
     pub(crate) fn empty(block_size: usize) -> Self {
-        let uncut = size_of::<Self>().next_multiple_of(STEP);
+        let uncut = size_of::<Self>().next_multiple_of(MAX_ALIGN);
         Self { previous: None, next: None, freed: None, uncut, block_size, in_use: 0 }
     }
 
@@ -63,7 +63,7 @@ impl Page {
             let header = &mut *page.as_ptr();
             header.in_use += 1;
             if let Some(block) = header.freed {
-                header.freed = block.cast().read();
+                header.freed = block.cast().read_unaligned();
                 return block;
             }
             header.uncut += header.block_size;
@@ -77,10 +77,10 @@ impl Page {
     #[inline]
     pub(crate) unsafe fn give_back(page: NonNull<Self>, block: NonNull<u8>) {
         let block = page.cast::<u8>().with_addr(block.addr());
-        // SAFETY: the block is ours again, and is large and aligned enough for an address.
+        // SAFETY: the block is ours again, and is large enough for an address.
         unsafe {
             let header = &mut *page.as_ptr();
-            block.cast().write(header.freed.replace(block));
+            block.cast().write_unaligned(header.freed.replace(block));
             header.in_use -= 1;
         }
     }

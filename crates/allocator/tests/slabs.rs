@@ -75,6 +75,15 @@ fn a_38_byte_block_takes_40() {
 }
 
 #[test]
+fn an_18_byte_block_takes_20_unless_it_is_aligned_to_8() {
+    static SLABS: Slabs = Slabs::new();
+    for (align, stride) in [(1, 20), (4, 20), (8, 24)] {
+        let blocks = [1, 2].map(|fill| Block::new(&SLABS, 18, align, fill));
+        assert_eq!(blocks[1].start.addr().abs_diff(blocks[0].start.addr()), stride);
+    }
+}
+
+#[test]
 fn freed_blocks_are_used_before_a_new_page() {
     static SLABS: Slabs = Slabs::new();
     let mut blocks = many(&SLABS, 10_000, 38);
