@@ -2,46 +2,7 @@
 
 use std::fmt;
 
-use crate::{Args, Error, Handler, KeyPositions, Result};
-
-bitflags::bitflags! {
-    /// What `COMMAND INFO` says of a command. In lower case, the names are Redis's, in its order.
-    #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-    pub struct Flags: u32 {
-        /// It may change data.
-        const WRITE = 1;
-        /// It reads data, and changes none.
-        const READONLY = 1 << 1;
-        /// It may need memory, and so is refused at the limit.
-        const DENYOOM = 1 << 2;
-        /// It is for whoever runs the server.
-        const ADMIN = 1 << 3;
-        /// It publishes or subscribes.
-        const PUBSUB = 1 << 4;
-        /// Redis does not allow it in a script.
-        const NOSCRIPT = 1 << 5;
-        /// The same data can give it different replies.
-        const RANDOM = 1 << 6;
-        /// The same data can give it replies in different orders.
-        const SORT_FOR_SCRIPT = 1 << 7;
-        /// Redis allows it while data is being loaded.
-        const LOADING = 1 << 8;
-        /// Redis allows it on a replica that is out of date.
-        const STALE = 1 << 9;
-        /// `MONITOR` does not show it.
-        const SKIP_MONITOR = 1 << 10;
-        /// The slow log does not keep it.
-        const SKIP_SLOWLOG = 1 << 11;
-        /// It takes *O*(1) or *O*(log *n*) time an argument.
-        const FAST = 1 << 12;
-        /// It is allowed before `AUTH`.
-        const NO_AUTH = 1 << 13;
-        /// It is no write, but may have an effect to pass on.
-        const MAY_REPLICATE = 1 << 14;
-        /// Where its keys are depends on its arguments.
-        const MOVABLEKEYS = 1 << 15;
-    }
-}
+use crate::{Args, Error, Flags, Handler, KeyPositions, Result};
 
 /// What a command is about.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]

@@ -2,7 +2,7 @@
 
 use core::ops::{Bound, RangeBounds};
 
-use crate::Sds;
+use crate::{Integer, Sds};
 
 impl Sds {
     /// Appends `bytes`, growing as [`reserve`](Self::reserve) does.
@@ -56,8 +56,8 @@ impl Sds {
     /// ```
     #[inline]
     #[doc(alias = "sdsfromlonglong")]
-    pub fn push_int(&mut self, value: impl itoa::Integer) {
-        self.extend_from_slice(itoa::Buffer::new().format(value).as_bytes());
+    pub fn push_int(&mut self, value: impl Integer) {
+        value.with_digits(|digits| self.extend_from_slice(digits));
     }
 
     /// Sets the length to `len`, by cutting the end off or by appending copies of `byte`.

@@ -6,9 +6,11 @@ extern crate alloc;
 extern crate std;
 
 mod args;
+mod compare;
 mod edit;
 mod error;
 mod header;
+mod integer;
 #[cfg(feature = "std")]
 mod io;
 mod quote;
@@ -20,8 +22,10 @@ mod string;
 mod traits;
 
 pub use args::split_args;
+pub use compare::same_bytes;
 pub use error::{SplitArgsError, TryReserveError};
 pub use header::Header;
+pub use integer::Integer;
 pub use quote::{Quoted, quote};
 pub use split::Split;
 pub use string::Sds;

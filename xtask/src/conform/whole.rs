@@ -102,8 +102,7 @@ pub(super) fn check_table(servers: &mut [Server; 2]) -> Result<()> {
         let (old, new) = (info(command![spec.name()])?, info(command![spec.name(), "", "", ""])?);
         ensure!(old.len() > 5 && new.len() > 5, "the server lacks {}", spec.name());
         let integer = |number: i64| Frame::Line(b':', number.to_string());
-        let flags =
-            spec.flags().iter_names().map(|(name, _)| Frame::Line(b'+', name.to_lowercase()));
+        let flags = spec.flags().names().map(|name| Frame::Line(b'+', name.to_lowercase()));
         let (first, last, step) = spec.keys().fixed();
         let positions = [first as i64, last as i64, step as i64].map(integer);
         let ours =

@@ -12,8 +12,8 @@ fn describe(out: &mut (dyn Sink + '_), command: CommandInfo) {
     out.array(7);
     out.bulk(command.name().as_bytes());
     out.integer(command.arity().into());
-    out.set(command.flags().iter_names().count());
-    command.flags().iter_names().for_each(|(name, _)| out.status(&name.to_ascii_lowercase()));
+    out.set(command.flags().names().count());
+    command.flags().names().for_each(|name| out.status(&name.to_ascii_lowercase()));
     [first as i64, last as i64, step as i64].into_iter().for_each(|it| out.integer(it));
     // There are no access lists, and so no categories for them.
     out.set(0);
