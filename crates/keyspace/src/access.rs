@@ -59,7 +59,16 @@ pub(crate) struct Access<'a> {
 impl Env {
     #[inline]
     pub(crate) fn access(&self) -> Access<'_> {
-        Access { env: self, second: self.coarse_now() / 1000 }
+        Access { env: self, second: self.coarse_second() }
+    }
+
+    /// Notes that a key is being used.
+    #[inline(always)]
+    pub(crate) fn touch(&self, entry: &Entry) {
+        let access = self.access();
+        let clock =
+            if self.tracker.is_lfu() { access.raised(entry.clock()) } else { access.tick() as u32 };
+        entry.set_clock(clock);
     }
 }
 
@@ -85,19 +94,13 @@ impl Access<'_> {
         }
     }
 
-    /// Notes that the key is being used.
-    #[inline]
-    pub(crate) fn touch(self, entry: &Entry) {
-        let frequency = self.env.tracker.is_lfu().then(|| self.raised(entry.clock()));
-        entry.set_clock(self.clock(None, frequency));
-    }
-
-    fn raised(self, clock: u32) -> u8 {
+    /// Returns an LFU clock after one more use.
+    fn raised(self, clock: u32) -> u32 {
         let frequency = self.frequency(clock);
         let factor = u64::from(self.env.tracker.log_factor.load(Relaxed));
         let odds = u64::from(frequency.saturating_sub(NEW_FREQUENCY)) * factor + 1;
         let rises = self.env.random().checked_mul(odds).is_some();
-        frequency.saturating_add(rises.into())
+        self.clock(None, Some(frequency.saturating_add(rises.into())))
     }
 
     pub(crate) fn frequency(self, clock: u32) -> u8 {

@@ -26,13 +26,48 @@ impl Clock for SystemClock {
         unix_ms(SystemTime::now())
     }
 
-    /// Reads the kernel's last tick, which needs no hardware counter.
     #[cfg(all(target_os = "linux", not(miri)))]
     #[inline]
     fn coarse_ms(&self) -> i64 {
-        let time = rustix::time::clock_gettime(rustix::time::ClockId::RealtimeCoarse);
+        let time = last_tick();
         time.tv_sec * 1000 + i64::from(time.tv_nsec as u32 / 1_000_000)
     }
+}
+
+/// A keyspace's clock. Every lookup reads it, so the system's is not behind a pointer.
+pub(crate) struct Source(Option<Box<dyn Clock>>);
+
+impl Source {
+    pub(crate) const SYSTEM: Self = Self(None);
+
+    pub(crate) fn supplied(clock: impl Clock) -> Self {
+        Self(Some(Box::new(clock)))
+    }
+
+    pub(crate) fn now_ms(&self) -> i64 {
+        self.0.as_deref().unwrap_or(&SystemClock).now_ms()
+    }
+
+    #[inline]
+    pub(crate) fn coarse_ms(&self) -> i64 {
+        self.0.as_deref().unwrap_or(&SystemClock).coarse_ms()
+    }
+
+    #[inline(always)]
+    pub(crate) fn coarse_second(&self) -> i64 {
+        #[cfg(all(target_os = "linux", not(miri)))]
+        if self.0.is_none() {
+            return last_tick().tv_sec;
+        }
+        self.coarse_ms() / 1000
+    }
+}
+
+/// Reads the time of the kernel's last tick, which needs no hardware counter.
+#[cfg(all(target_os = "linux", not(miri)))]
+#[inline(always)]
+fn last_tick() -> rustix::time::Timespec {
+    rustix::time::clock_gettime(rustix::time::ClockId::RealtimeCoarse)
 }
 
 /// A clock that moves only when it is told to, for tests. Its clones share one time.

@@ -71,9 +71,9 @@ impl Database {
     }
 
     /// Finds a key's entry, whether or not it has expired.
-    #[inline]
+    #[inline(always)]
     fn stored(&self, key: &[u8]) -> Option<&Entry> {
-        self.table.find(self.env.hash(key), |entry| entry.key() == key)
+        self.table.find(self.env.hash(key), |entry| entry.has_key(key))
     }
 
     /// Finds a key that has not expired, without counting that as a use.
@@ -83,9 +83,17 @@ impl Database {
     }
 
     /// Finds the value of a key that has not expired, and counts that as a use.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn read(&self, key: &[u8]) -> Option<ObjectRef<'_>> {
-        self.peek(key).map(|entry| self.used(entry))
+        Some(self.visit(key)?.view())
+    }
+
+    /// The part of `read` that is compiled once. The rest gains from knowing the type that is wanted.
+    #[inline(never)]
+    fn visit(&self, key: &[u8]) -> Option<&Entry> {
+        let entry = self.stored(key).filter(|entry| !self.env.has_expired(entry))?;
+        self.env.touch(entry);
+        Some(entry)
     }
 
     /// Returns a `read` for which all keys expire by one and the same time.
@@ -94,14 +102,11 @@ impl Database {
         move |key| {
             let entry = self.stored(key)?;
             let passed = |deadline| deadline < *now.get_or_insert_with(|| self.env.now());
-            (!entry.deadline().is_some_and(passed)).then(|| self.used(entry))
+            (!entry.deadline().is_some_and(passed)).then(|| {
+                self.env.touch(entry);
+                entry.view()
+            })
         }
-    }
-
-    #[inline]
-    fn used<'a>(&self, entry: &'a Entry) -> ObjectRef<'a> {
-        self.env.access().touch(entry);
-        entry.view()
     }
 
     #[inline]

@@ -82,7 +82,8 @@ impl Shape {
 
     #[inline]
     fn layout(self) -> Layout {
-        Layout::from_size_align(self.size(), align_of::<Object>()).expect("the key fits in memory")
+        let align = if self.has_object() { align_of::<Object>() } else { align_of::<AtomicU32>() };
+        Layout::from_size_align(self.size(), align).expect("the key fits in memory")
     }
 }
 
@@ -206,6 +207,24 @@ impl Entry {
         unsafe { slice::from_raw_parts(self.0.add(at).as_ptr(), len) }
     }
 
+    /// Tells whether this is the entry of `key`. Where a short key lies is known beforehand, so its
+    /// bytes can load alongside its length, though they may be in the next cache line.
+    #[inline(always)]
+    pub(crate) fn has_key(&self, key: &[u8]) -> bool {
+        if key.len() >= LONG_KEY.into() {
+            std::hint::cold_path();
+            return self.key() == key;
+        }
+        // SAFETY: `allocate` wrote the length. If it is the same, that many bytes follow the header.
+        unsafe {
+            usize::from(self.0.add(KEY_LEN).read()) == key.len()
+                && sds::same_bytes(
+                    slice::from_raw_parts(self.0.add(HEADER).as_ptr(), key.len()),
+                    key,
+                )
+        }
+    }
+
     #[inline]
     pub(crate) fn deadline(&self) -> Option<i64> {
         // SAFETY: with this flag, a deadline follows the key.
@@ -236,7 +255,7 @@ impl Entry {
         shape.has_object().then(|| unsafe { self.0.add(shape.object_at()).cast().as_mut() })
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn view(&self) -> ObjectRef<'_> {
         let (Shape { deadline_end: at, text_end, form, .. }, object) = self.shape_and_object();
         if let Some(object) = object {

@@ -8,8 +8,8 @@ use dict::DefaultHashBuilder;
 use rand::SeedableRng;
 use rand::rngs::SmallRng;
 
-use crate::Clock;
 use crate::access::Tracker;
+use crate::clock::Source;
 use crate::entry::Entry;
 
 /// `Env::instant` while time runs.
@@ -21,14 +21,14 @@ pub(crate) const DAWN: i64 = i64::MIN + 2;
 
 pub(crate) struct Env {
     state: DefaultHashBuilder,
-    clock: Box<dyn Clock>,
+    clock: Source,
     instant: AtomicI64,
     draws: AtomicU64,
     pub(crate) tracker: Tracker,
 }
 
 impl Env {
-    pub(crate) fn new(clock: Box<dyn Clock>, seed: Option<u64>) -> Self {
+    pub(crate) fn new(clock: Source, seed: Option<u64>) -> Self {
         let state = seed.map_or_else(DefaultHashBuilder::default, DefaultHashBuilder::with_seed);
         let (instant, draws) = (AtomicI64::new(RUNNING), AtomicU64::new(0));
         Self { state, clock, instant, draws, tracker: Tracker::default() }
@@ -68,6 +68,11 @@ impl Env {
     #[inline]
     pub(crate) fn coarse_now(&self) -> i64 {
         self.clock.coarse_ms()
+    }
+
+    #[inline(always)]
+    pub(crate) fn coarse_second(&self) -> i64 {
+        self.clock.coarse_second()
     }
 
     /// A key lives through the millisecond of its deadline, as in Redis.

@@ -40,7 +40,7 @@ impl Drop for Gate<'_> {
                 database.table.insert_unique(*hash, entry, database.env.hasher());
             }
             Change::Remove => {
-                database.table.remove(*hash, |entry| entry.key() == *key, database.env.hasher());
+                database.table.remove(*hash, |entry| entry.has_key(key), database.env.hasher());
                 // An empty table keeps its last few slots, which would add up over many databases.
                 if database.table.is_empty() {
                     database.table.clear();

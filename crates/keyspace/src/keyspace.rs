@@ -7,11 +7,12 @@ use std::{fmt, mem};
 
 use redis_object::Disposal;
 
+use crate::clock::Source;
 use crate::env::Env;
 use crate::evict::Pool;
 use crate::garbage::Garbage;
 use crate::snapshot::Snapshot;
-use crate::{Clock, Config, Database, Error, Observer, Policy, Result, SystemClock};
+use crate::{Clock, Config, Database, Error, Observer, Policy, Result};
 
 /// Redis's keyspace as a value: numbered databases under one memory limit.
 ///
@@ -73,7 +74,7 @@ pub struct Stats {
 #[must_use]
 pub struct KeyspaceBuilder {
     databases: usize,
-    clock: Box<dyn Clock>,
+    clock: Source,
     seed: Option<u64>,
     config: Config,
 }
@@ -91,7 +92,7 @@ impl KeyspaceBuilder {
 
     /// Supplies the time.
     pub fn clock(self, clock: impl Clock) -> Self {
-        Self { clock: Box::new(clock), ..self }
+        Self { clock: Source::supplied(clock), ..self }
     }
 
     /// Makes random picks, evictions and the order of keys and members repeat from run to run.
@@ -145,7 +146,7 @@ impl Keyspace {
     pub fn builder() -> KeyspaceBuilder {
         KeyspaceBuilder {
             databases: 16,
-            clock: Box::new(SystemClock),
+            clock: Source::SYSTEM,
             seed: None,
             config: Config::default(),
         }

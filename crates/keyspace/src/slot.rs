@@ -2,6 +2,7 @@
 
 use std::mem;
 
+use dict::Table;
 use redis_object::{Collection, Object, ObjectRef, StringRef};
 use sds::Sds;
 
@@ -11,6 +12,7 @@ use crate::env::Env;
 use crate::garbage::Garbage;
 use crate::gate::Gate;
 use crate::observer::Scribe;
+use crate::snapshot::Snapshot;
 use crate::{Database, Effect, Error, Event, Result};
 
 /// A key, found once for the whole write.
@@ -46,17 +48,28 @@ pub(crate) struct Parcel {
     pub(crate) deadline: Option<i64>,
 }
 
+/// Finds a key's entry and its size, saves it for a snapshot under way, and notes the use.
+#[inline(never)]
+fn find<'a>(
+    table: &'a mut Table<Entry>,
+    hash: u64,
+    key: &[u8],
+    env: &Env,
+    snapshot: &mut Snapshot,
+    ledger: &Ledger,
+) -> (Option<&'a mut Entry>, usize) {
+    let Some(entry) = table.find_mut(hash, |entry| entry.has_key(key)) else { return (None, 0) };
+    snapshot.preserve(ledger.pass, entry);
+    env.touch(entry);
+    let bytes = entry.heap_bytes();
+    (Some(entry), bytes)
+}
+
 impl<'a> Slot<'a> {
-    #[inline]
+    #[inline(always)]
     pub(crate) fn open(gate: &'a mut Gate<'_>, db: usize) -> Self {
         let Gate { database: Database { table, ledger, env, .. }, books, key, hash, change } = gate;
-        let found = table.find_mut(*hash, |entry| entry.key() == *key);
-        let (mut counted, mut expired) = (0, false);
-        if let Some(entry) = &found {
-            books.snapshot.preserve(ledger.pass, entry);
-            (counted, expired) = (entry.heap_bytes(), env.has_expired(entry));
-            env.access().touch(entry);
-        }
+        let (found, counted) = find(table, *hash, key, env, &mut books.snapshot, ledger);
         let (limits, observer) = (&books.config.limits, books.observer.as_deref_mut());
         let mut slot = Self {
             found,
@@ -69,12 +82,19 @@ impl<'a> Slot<'a> {
             env,
             scribe: Scribe { limits, observer, db, key, raised: None },
         };
-        if expired {
-            books.stats.expired_keys += 1;
-            slot.remove(Event::EXPIRED);
-            slot.scribe.raised = None;
+        if slot.found.as_ref().is_some_and(|entry| entry.deadline().is_some()) {
+            books.stats.expired_keys += u64::from(slot.expire_if_due());
         }
         slot
+    }
+
+    fn expire_if_due(&mut self) -> bool {
+        let is_due = self.entry().is_some_and(|entry| self.env.has_expired(entry));
+        if is_due {
+            self.remove(Event::EXPIRED);
+            self.scribe.raised = None;
+        }
+        is_due
     }
 
     #[inline]

@@ -34,6 +34,12 @@ fn hasher<T: Keyed>(state: &DefaultHashBuilder) -> impl Fn(&T) -> u64 {
     |item| hash(state, item.key())
 }
 
+#[inline]
+fn is<T: Keyed>(key: &[u8]) -> impl Fn(&T) -> bool {
+    #[inline(always)]
+    |item| sds::same_bytes(item.key(), key)
+}
+
 impl<T: Keyed> Index<T> {
     pub(crate) fn new(limits: &Limits) -> Self {
         Self { table: Table::new(), state: limits.hasher(), item_bytes: 0 }
@@ -77,7 +83,7 @@ impl<T: Keyed> Index<T> {
 
     #[inline]
     pub(crate) fn get(&self, key: &[u8]) -> Option<&T> {
-        self.table.find(hash(&self.state, key), |item| item.key() == key)
+        self.table.find(hash(&self.state, key), is(key))
     }
 
     /// Shows `change` the item under `key`, if there is one, and stores any that it returns.
@@ -90,7 +96,7 @@ impl<T: Keyed> Index<T> {
         change: impl FnOnce(Option<&mut T>) -> Option<T>,
     ) -> bool {
         let hash = hash(&self.state, key);
-        match self.table.entry(hash, |item| item.key() == key, hasher(&self.state)) {
+        match self.table.entry(hash, is(key), hasher(&self.state)) {
             Occupied(found) => {
                 let old = found.into_mut();
                 if let Some(new) = change(Some(old)) {
@@ -118,7 +124,7 @@ impl<T: Keyed> Index<T> {
     #[inline]
     pub(crate) fn remove(&mut self, key: &[u8]) -> Option<T> {
         let hash = hash(&self.state, key);
-        let item = self.table.remove(hash, |item| item.key() == key, hasher(&self.state))?;
+        let item = self.table.remove(hash, is(key), hasher(&self.state))?;
         self.item_bytes -= item.heap_bytes();
         Some(item)
     }

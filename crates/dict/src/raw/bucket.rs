@@ -86,13 +86,13 @@ impl<'a, T> Bucket<'a, T> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn find(self, hash: u64, eq: impl FnMut(&T) -> bool) -> Option<(Place, &'a T)> {
         self.find_with(hash, eq, Self::prefetch_slots)
     }
 
     /// Does `find` with another way to load the slots, which runs if any tag matches.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn find_with(
         self,
         hash: u64,
@@ -117,8 +117,12 @@ impl<'a, T> Bucket<'a, T> {
         if !header.head.may_hold(tag) {
             return None;
         }
-        core::hint::cold_path();
-        let mut chain = self.chains().walk(header.head);
+        self.find_chained(tag, eq)
+    }
+
+    #[cold]
+    fn find_chained(self, tag: Tag, mut eq: impl FnMut(&T) -> bool) -> Option<(Place, &'a T)> {
+        let mut chain = self.chains().walk(self.header().head);
         let (index, node) = chain.find(|(_, node)| node.tag == tag && eq(&node.value))?;
         Some((Place::Node(index), &node.value))
     }

@@ -135,7 +135,7 @@ impl<T> Table<T> {
     /// Returns the entry with this hash for which `eq` holds.
     ///
     /// Takes *O*(1) expected time.
-    #[inline]
+    #[inline(always)]
     pub fn find(&self, hash: u64, eq: impl FnMut(&T) -> bool) -> Option<&T> {
         self.bucket(hash)?.find(hash, eq).map(|(_, value)| value)
     }
