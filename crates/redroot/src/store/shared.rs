@@ -5,9 +5,10 @@
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
 use std::sync::atomic::{AtomicBool, AtomicU64};
-use std::sync::{Arc, Mutex, PoisonError, RwLock, RwLockReadGuard, RwLockWriteGuard};
+use std::sync::{Arc, Mutex};
 
 use keyspace::Keyspace;
+use parking_lot::{RwLock, RwLockReadGuard, RwLockWriteGuard};
 
 use super::background::Background;
 use super::saving::{Job, Jobs};
@@ -18,6 +19,7 @@ use crate::error::Result;
 use crate::{Settings, StoreError, lock};
 
 pub(crate) struct Shared {
+    /// Not std's lock, which puts a thread to sleep sooner than most steps end.
     state: RwLock<State>,
     settings: RwLock<Settings>,
     /// Held throughout a change of settings, and throughout closing.
@@ -64,13 +66,13 @@ impl Shared {
 
     #[inline]
     pub(crate) fn read(&self) -> RwLockReadGuard<'_, State> {
-        self.state.read().unwrap_or_else(PoisonError::into_inner)
+        self.state.read()
     }
 
     /// Locks the state for something that changes no key.
     #[inline]
     pub(crate) fn lock(&self) -> RwLockWriteGuard<'_, State> {
-        self.state.write().unwrap_or_else(PoisonError::into_inner)
+        self.state.write()
     }
 
     /// Runs `run` alone, and then passes on what it changed: to watchers, subscribers, waiters and the
@@ -119,12 +121,12 @@ impl Shared {
     }
 
     pub(crate) fn settings(&self) -> RwLockReadGuard<'_, Settings> {
-        self.settings.read().unwrap_or_else(PoisonError::into_inner)
+        self.settings.read()
     }
 
     /// Changes the settings, and passes them on to what keeps a copy. It does not switch the log.
     pub(crate) fn adopt(&self, state: &mut State, change: impl FnOnce(&mut Settings)) {
-        let mut settings = self.settings.write().unwrap_or_else(PoisonError::into_inner);
+        let mut settings = self.settings.write();
         change(&mut settings);
         state.channels.configure(&settings);
         self.log.set_fsync(settings.appendfsync);
