@@ -1,4 +1,4 @@
-//! The project's maintenance tasks, run as `cargo xtask TASK`. Each task is a module.
+//! The project's maintenance tasks, run as `cargo xtask TASK`. Each task has a module.
 
 #[macro_use]
 mod conform;
@@ -8,6 +8,7 @@ mod cargo;
 mod clients;
 mod corpus;
 mod fuzz;
+mod install;
 mod package;
 
 use std::process::ExitCode;

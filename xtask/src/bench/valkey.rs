@@ -9,19 +9,20 @@ use benches::resident::{SHAPES, Shape, bytes_of, items, stages};
 use benches::{Effort, Figure, Plan, Unit};
 
 use super::figures_of;
-use crate::cargo::root;
 use crate::conform::frame::{Command, Frame};
 use crate::conform::server::{Oracle, Server};
+use crate::install;
 
 /// The commands in flight: few, so that the connection's buffers add little to the server's memory.
 const PIPELINE: usize = 1000;
-/// Has jemalloc give back freed pages at once instead of within ten seconds.
-const PROMPT_PURGING: (&str, &str) = ("MALLOC_CONF", "dirty_decay_ms:0,muzzy_decay_ms:0");
+/// Has jemalloc give back freed pages at once instead of within ten seconds. Valkey's own copy reads
+/// the variable under a prefix.
+const PROMPT_PURGING: [(&str, &str); 2] = [("MALLOC_CONF", NO_DECAY), ("JE_MALLOC_CONF", NO_DECAY)];
+const NO_DECAY: &str = "dirty_decay_ms:0,muzzy_decay_ms:0";
 const DUMPS: [&str; 3] = ["dump/load", "dump/save", "dump/load-valkeys"];
 
-/// The server's program, and the allocators that it can run with.
+/// The server, and the allocators that it can run with.
 pub(super) struct Valkey {
-    program: PathBuf,
     folder: PathBuf,
     allocators: Vec<Allocator>,
     pub(super) description: String,
@@ -29,6 +30,7 @@ pub(super) struct Valkey {
 
 struct Allocator {
     name: String,
+    program: PathBuf,
     preload: String,
 }
 
@@ -62,39 +64,48 @@ impl Valkey {
         jemalloc: Option<&Path>,
         folder: &Path,
     ) -> Result<Self> {
-        let install = || Oracle::Valkey.install(&root().join("target/conform"));
-        let program = program.map_or_else(install, |path| Ok(path.into()))?;
-        // A bare name has the loader search the system's folders.
-        let preload = jemalloc.unwrap_or("libjemalloc.so.2".as_ref()).display().to_string();
-        let mut server = Server::start(&mut Oracle::Valkey.command(&program), folder, None)?;
-        let (version, built_in) = (server.info("valkey_version")?, server.info("mem_allocator")?);
-        drop(server);
-
-        let mut valkey = Self {
-            program,
-            folder: folder.into(),
-            description: format!("Valkey {version}, built with the allocator of {built_in}"),
-            allocators: vec![Allocator { name: built_in, preload: String::new() }],
+        let mut programs = match program {
+            Some(path) => vec![path.into()],
+            None => vec![install::valkey_on_libc()?, install::valkey()?],
         };
-        if valkey.allocators[0].name == "libc" {
-            let preloaded = Allocator { name: "jemalloc".into(), preload };
-            let server = valkey.start(&preloaded, None)?;
-            let maps = fs::read_to_string(format!("/proc/{}/maps", server.id()))?;
-            if maps.contains("libjemalloc") {
-                valkey.description += ", and run with jemalloc preloaded too";
-                valkey.allocators.push(preloaded);
-            } else {
-                ensure!(jemalloc.is_none(), "{} is no jemalloc that loads", preloaded.preload);
-                valkey.description += ". No jemalloc was found, so Valkey may not be at its best";
-            }
+        programs.dedup();
+        let (mut allocators, mut builds) = (Vec::new(), Vec::new());
+        for program in programs {
+            let mut server = Server::start(&mut Oracle::Valkey.command(&program), folder, None)?;
+            let (version, built_in) =
+                (server.info("valkey_version")?, server.info("mem_allocator")?);
+            builds.push(format!("Valkey {version}, built with {built_in}"));
+            let name = built_in.split('-').next().unwrap_or_default().into();
+            allocators.push(Allocator { name, program, preload: String::new() });
+        }
+        let mut valkey = Self { folder: folder.into(), allocators, description: builds.join("; ") };
+        if valkey.allocators.iter().all(|it| it.name == "libc") {
+            valkey.preload(jemalloc)?;
         }
         valkey.description += ".";
         Ok(valkey)
     }
 
-    fn start(&self, allocator: &Allocator, setting: Option<(&str, &str)>) -> Result<Server> {
-        let mut command = Oracle::Valkey.command(&self.program);
-        command.envs(setting).env("LD_PRELOAD", &allocator.preload);
+    /// Adds jemalloc to the allocators, if one can be preloaded.
+    fn preload(&mut self, jemalloc: Option<&Path>) -> Result<()> {
+        // A bare name has the loader search the system's folders.
+        let preload = jemalloc.unwrap_or("libjemalloc.so.2".as_ref()).display().to_string();
+        let program = self.allocators[0].program.clone();
+        let preloaded = Allocator { name: "jemalloc".into(), program, preload };
+        let server = self.start(&preloaded, &[])?;
+        if fs::read_to_string(format!("/proc/{}/maps", server.id()))?.contains("libjemalloc") {
+            self.description += ", and run with jemalloc preloaded too";
+            self.allocators.push(preloaded);
+        } else {
+            ensure!(jemalloc.is_none(), "{} is no jemalloc that loads", preloaded.preload);
+            self.description += ". No jemalloc was found, so Valkey may not be at its best";
+        }
+        Ok(())
+    }
+
+    fn start(&self, allocator: &Allocator, variables: &[(&str, &str)]) -> Result<Server> {
+        let mut command = Oracle::Valkey.command(&allocator.program);
+        command.envs(variables.iter().copied()).env("LD_PRELOAD", &allocator.preload);
         Server::start(&mut command, &self.folder, None)
     }
 
@@ -102,7 +113,7 @@ impl Valkey {
     pub(super) fn sides(&self) -> impl Iterator<Item = (String, impl Fn() -> Result<Server>)> {
         self.allocators
             .iter()
-            .map(move |it| (format!("Valkey ({})", it.name), move || self.start(it, None)))
+            .map(move |it| (format!("Valkey ({})", it.name), move || self.start(it, &[])))
     }
 
     /// Returns the bytes an item of each shape, with the better allocator first.
@@ -125,7 +136,7 @@ impl Valkey {
     }
 
     fn fill(&self, plan: &Plan, shape: &Shape, allocator: &Allocator) -> Result<Figure> {
-        let mut server = self.start(allocator, Some(PROMPT_PURGING))?;
+        let mut server = self.start(allocator, &PROMPT_PURGING)?;
         let process = server.id();
         // The first of each command allocates its latency histogram, which is no item's cost.
         ask(&mut server, "CONFIG SET latency-tracking no")?;
@@ -201,7 +212,7 @@ impl Valkey {
         dump: &Path,
         keys: usize,
     ) -> Result<(Server, PathBuf, f64)> {
-        let mut server = self.start(allocator, None)?;
+        let mut server = self.start(allocator, &[])?;
         let file = server.folder().join("dump.rdb");
         // A copy would leave the disk writing while the clock runs.
         fs::hard_link(dump, &file)?;

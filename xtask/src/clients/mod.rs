@@ -8,7 +8,8 @@ use std::process::Command;
 use anyhow::{Context, Result, ensure};
 
 use crate::cargo::{build_program, output, root};
-use crate::conform::server::{Server, pip_install, serve};
+use crate::conform::server::{Server, serve};
+use crate::install::pip_install;
 
 const REDIS_PY: &str = "redis==6.4.0";
 const KEYS: usize = 20_000;
