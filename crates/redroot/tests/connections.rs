@@ -124,6 +124,37 @@ fn replies_can_be_switched_off_or_skipped() {
 }
 
 #[test]
+fn pushes_come_although_replies_are_off() {
+    for (input, expected) in [
+        ("CLIENT REPLY OFF\nSUBSCRIBE a\nPING\n", "*3 $9 subscribe $1 a :1"),
+        ("CLIENT REPLY SKIP\nUNSUBSCRIBE\nPING\n", "*3 $11 unsubscribe $-1 :0 +PONG"),
+        (
+            "CLIENT REPLY OFF\nHELLO 3\nMULTI\nSUBSCRIBE a\nPING\nEXEC\nPUBLISH a x\n",
+            ">3 $9 subscribe $1 a :1 >3 $7 message $1 a $1 x",
+        ),
+        ("CLIENT REPLY OFF\nMONITOR\nPING\n", ""),
+        ("CLIENT REPLY OFF\nRESET\n", "+RESET"),
+        ("CLIENT REPLY SKIP\nRESET\nPING\n", "+PONG"),
+    ] {
+        assert_eq!(exchange(&mut connect(&Store::new()), input), expected, "{input}");
+    }
+}
+
+#[test]
+fn debug_object_tells_where_a_value_lies_and_how() {
+    let mut connection = connect(&Store::new());
+    exchange(&mut connection, "MSET a 300 b 300\n");
+    let mut fields = |input: &str| {
+        let reply = exchange(&mut connection, input);
+        Vec::from_iter(reply.split(' ').skip_while(|it| *it != "+Value").map(String::from))
+    };
+    let before = fields("DEBUG OBJECT a\n");
+    assert_eq!(before[2..5], ["refcount:1", "encoding:int", "serializedlength:3"]);
+    assert_eq!(fields("INCR a\nDEBUG OBJECT a\n")[1], before[1]);
+    assert_ne!(fields("DEBUG OBJECT b\n")[1], before[1]);
+}
+
+#[test]
 fn a_slow_reader_holds_up_its_own_commands_and_is_dropped_if_it_keeps_sending() {
     let store =
         Store::builder().set("client-output-buffer-limit", "normal 10kb 0 0").unwrap().build();

@@ -39,7 +39,7 @@ const WORK: &str = "multi;multi;exec;exec;exec;discard;watch $k $k;watch $k;unwa
 const LATER_WORK: &str = "multi;exec;exec;blmpop 0 2 $k $k $e;blmpop 0 1 $k $e count $n;\
     bzmpop 0 2 $k $k min;bzmpop 0 1 $k max count $n;rpush $k $v $v $v;zadd $k $n $v $n $v;del $k;lmpop 1 $k $e";
 const LISTEN: &str = "subscribe $c;subscribe $c $c;psubscribe $p;psubscribe __key*;unsubscribe $c;\
-    unsubscribe;punsubscribe $p;punsubscribe;ping;ping $v;echo $v;reset";
+    unsubscribe;punsubscribe $p;punsubscribe;ping;ping $v;echo $v;reset;client reply $m";
 /// Commands that need no other client, most of them wrong.
 const ODDITIES: &str = "hello 4;hello x;hello 3 auth a;auth x;auth a b;auth default b;auth a b c;ping a b;\
     blpop a -1;blpop a x;blpop a inf;blmove a b up left 0;client getname;client setname me;client x;\
@@ -52,12 +52,13 @@ const ODDITIES: &str = "hello 4;hello x;hello 3 auth a;auth x;auth a b;auth defa
     config get maxmemory;config get hash-max-ziplist-value;config get appendfsync;config rewrite;debug x;\
     debug object nope;debug populate -1;debug populate 2 key 9;debug protocol $r;slowlog x;slowlog get x;\
     pubsub x;bgsave x;info nope";
-const POOLS: [(&str, &str); 10] = [
+const POOLS: [(&str, &str); 11] = [
     ("$k", "a b c d"),
     ("$v", "1 x y 7"),
     ("$n", "0 1 2 -1"),
     ("$d", "0 0 1"),
     ("$e", "left right"),
+    ("$m", "on off skip"),
     ("$t", "4102444800000 4102444800001"),
     ("$c", "ch1 ch2 __keyevent@0__:del"),
     ("$p", "ch* c?1 __keyspace@1*"),
@@ -161,7 +162,8 @@ fn play(sides: &mut [Server; 2], oracle: Oracle, rng: &mut Xoshiro256PlusPlus) -
             Command::of(&line).write(&mut wire);
             let wire = if is_inline { format!("{line}\r\n").into_bytes() } else { wire };
             clients[number].streams.iter().try_for_each(|mut stream| stream.write_all(&wire))?;
-            clients[number].is_blocked = true;
+            // A listener never blocks, though it may have switched its replies off.
+            clients[number].is_blocked = number < WORKERS;
         } else if rng.random_ratio(1, 4) {
             let reason = if is_inline { "TIMEOUT" } else { "ERROR" };
             line = format!("(is unblocked with {reason})");

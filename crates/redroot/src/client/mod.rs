@@ -4,6 +4,7 @@ mod call;
 mod commands;
 mod connection;
 mod lobby;
+mod pushes;
 mod session;
 mod slowlog;
 mod table;

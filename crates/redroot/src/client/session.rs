@@ -5,11 +5,12 @@ use std::sync::atomic::Ordering::Relaxed;
 use std::time::Instant;
 
 use adlist::Handle;
-use command::{Args, Buffer, Encoder, Protocol, Sink};
+use command::{Args, Protocol, Sink};
 
 use super::call::Call;
 use super::commands::{Blocked, Transaction};
 use super::lobby::{Activity, Profile};
+use super::pushes::Pushes;
 use crate::error::Result;
 use crate::store::bell::Bell;
 use crate::store::channels::{Subscriber, Topic};
@@ -99,7 +100,10 @@ impl Session {
 
     /// Sends the oldest thing in its inbox, and returns whether there was one.
     pub(super) fn send_delivery(&self, out: &mut dyn Sink) -> bool {
-        match self.subscriber.inbox.take() {
+        let mut deliveries = std::iter::from_fn(|| self.subscriber.inbox.take());
+        // A monitor's lines count as replies.
+        let is_off = self.answering == Answering::Off;
+        match deliveries.find(|it| !(is_off && matches!(it, Delivery::Line(_)))) {
             None => return false,
             Some(Delivery::Line(line)) => out.status(&line),
             Some(Delivery::Gap(missed)) => {
@@ -127,13 +131,6 @@ pub(super) struct Peer {
     place: Handle,
     /// The log's position at its last commit.
     committed: u64,
-}
-
-/// Where replies go that nobody wants.
-struct Void;
-
-impl Buffer for Void {
-    fn put(&mut self, _: &[u8]) {}
 }
 
 impl Peer {
@@ -206,16 +203,16 @@ impl Peer {
     #[cold]
     fn run_unanswered(&mut self, args: Args<'_>, out: &mut dyn Sink) {
         let session = &mut self.session;
-        if session.answering == Answering::SkipNext {
+        let is_skipped = session.answering == Answering::SkipNext;
+        if is_skipped {
             session.answering = Answering::SkipThis;
         }
-        Call::new(self.store.shared(), session)
-            .dispatch(args, &mut Encoder::new(&mut Void, Protocol::Resp2));
+        Call::new(self.store.shared(), session).dispatch(args, &mut Pushes::to(out));
         session.blocked.iter_mut().for_each(|blocked| blocked.is_unanswered = true);
         match session.answering {
             // The command that switches replies on is answered.
-            Answering::On if session.last_command == "reset" => out.status("RESET"),
-            Answering::On => out.ok(),
+            Answering::On if session.last_command != "reset" => out.ok(),
+            Answering::On if !is_skipped => out.status("RESET"),
             Answering::SkipThis => session.answering = Answering::On,
             _ => {}
         }

@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use command::args::{Word, integer, pop_count};
 use command::{Args, Error, Protocol, Reply, Result};
-use keyspace::{Keyspace, LoadOptions, ObjectRef, Value};
+use keyspace::{Keyspace, LoadOptions, ObjectRef, Record, Value};
 use sds::Sds;
 
 use super::Out;
@@ -38,12 +38,14 @@ impl Call<'_> {
 
 fn object(call: &Call, key: &[u8]) -> Result<String> {
     call.look(|database, keyspace| {
-        let value = database.record(key).ok_or(keyspace::Error::NoSuchKey)?.value;
+        let Record { key, value, .. } = database.record(key).ok_or(keyspace::Error::NoSuchKey)?;
         let compresses = keyspace.config().rdbcompression;
         let compression = if compresses { rdb::Compression::Lzf } else { rdb::Compression::None };
         let len = rdb::to_payload(value, compression).len() - PAYLOAD_FRAME;
+        // A key lies in one block with its value, or with the handle of that.
+        let (at, encoding) = (key.as_ptr(), value.encoding());
         let mut line =
-            format!("Value refcount:1 encoding:{} serializedlength:{len}", value.encoding());
+            format!("Value at:{at:p} refcount:1 encoding:{encoding} serializedlength:{len}");
         if let Ok(Some(idle)) = database.idletime(key) {
             _ = write!(line, " lru_seconds_idle:{idle}");
         }
