@@ -21,7 +21,7 @@ const CLIENTS: usize = 5;
 
 // The lines of each role. A `$` and a letter stand for one of that pool. Nobody waits for `out`,
 // since Redis 6.2 serves no waiter when a result replaces a key of another type.
-const WORK: &str = "multi;multi;exec;exec;exec;discard;watch $k $k;watch $k;unwatch;select $d;\
+const WORK: &str = "multi;multi;exec;exec;exec;discard;watch $k $k;watch $k $h;unwatch;select $d;\
     blpop $k $k 0;brpop $k 0;brpoplpush $k $k 0;blmove $k $k $e $e 0;bzpopmin $k $k 0;bzpopmax $k 0;\
     rpush $k $v $v;lpush $k $v;rpush $k $v;zadd $k $n $v $n $v;zadd $k $n $v;del $k $k;del $k;unlink $k;\
     lpop $k;rpop $k $n;lmove $k $k $e $e;lrem $k $n $v;ltrim $k $n $n;lset $k $n $v;lpushx $k $v;\
@@ -30,14 +30,15 @@ const WORK: &str = "multi;multi;exec;exec;exec;discard;watch $k $k;watch $k;unwa
     zinterstore out 1 $k;zdiffstore out 1 $k;zrangestore out $k $n -1;sort $k alpha store out;\
     set $k $v;set $k $v pxat $t;set $k $v keepttl;setex $k 9999 $v;getset $k $v;getdel $k;getex $k persist;\
     getex $k pxat $t;append $k $v;setrange $k $n $v;incr $k;decrby $k $n;incrbyfloat $k $n;mset $k $v $k $v;\
-    msetnx $k $v;setbit $k $n 1;bitop or $k $k $k;bitfield $k incrby u8 0 $n;pfadd $k $v;pfmerge $k $k;\
+    msetnx $k $v;setbit $k $n 1;bitop or $k $k $k;bitfield $k incrby u8 0 $n;pfadd $h $v;pfmerge $h $h;\
     hset $k $v $v;hdel $k $v;hincrby $k $v $n;hincrbyfloat $k $v $n;sadd $k $v;srem $k $v;smove $k $k $v;\
     sunionstore $k $k $k;sinterstore $k $k;sdiffstore $k $k $k;rename $k $k;renamenx $k $k;move $k $d;\
     copy $k $k db $d replace;pexpireat $k $t;expire $k -1;persist $k;swapdb 0 1;flushdb;flushall async;\
     dbsize;publish $c $v;publish $c $v;pubsub numsub $c $c;pubsub numpat;pubsub channels ch1;\
     debug digest;debug digest-value $k;nothing $k;get;exec now;reset;$o;$o;$o";
-const LATER_WORK: &str = "multi;exec;exec;blmpop 0 2 $k $k $e;blmpop 0 1 $k $e count $n;\
-    bzmpop 0 2 $k $k min;bzmpop 0 1 $k max count $n;rpush $k $v $v $v;zadd $k $n $v $n $v;del $k;lmpop 1 $k $e";
+/// A waiter has one key that can come to exist, since Valkey looks at them all again when it wakes.
+const LATER_WORK: &str = "multi;exec;exec;blmpop 0 2 none $k $e;blmpop 0 1 $k $e count $n;\
+    bzmpop 0 2 none $k min;bzmpop 0 1 $k max count $n;rpush $k $v $v $v;zadd $k $n $v $n $v;del $k;lmpop 1 $k $e";
 const LISTEN: &str = "subscribe $c;subscribe $c $c;psubscribe $p;psubscribe __key*;unsubscribe $c;\
     unsubscribe;punsubscribe $p;punsubscribe;ping;ping $v;echo $v;reset;client reply $m";
 /// Commands that need no other client, most of them wrong.
@@ -52,8 +53,10 @@ const ODDITIES: &str = "hello 4;hello x;hello 3 auth a;auth x;auth a b;auth defa
     config get maxmemory;config get hash-max-ziplist-value;config get appendfsync;config rewrite;debug x;\
     debug object nope;debug populate -1;debug populate 2 key 9;debug protocol $r;slowlog x;slowlog get x;\
     pubsub x;bgsave x;info nope";
-const POOLS: [(&str, &str); 11] = [
+const POOLS: [(&str, &str); 12] = [
     ("$k", "a b c d"),
+    // Apart from the others, whose edits would corrupt them in ways that Redis does not notice.
+    ("$h", "h1 h2"),
     ("$v", "1 x y 7"),
     ("$n", "0 1 2 -1"),
     ("$d", "0 0 1"),
