@@ -46,8 +46,13 @@ fn search<const SLOTS: usize>(input: &[u8], output: &mut [u8]) -> Option<usize> 
         if three_at(input, at - distance) != Some(three) || !(1..=MAX_DISTANCE).contains(&distance)
         {
             // The longer nothing has matched, the less often to look. The step comes from the bytes,
-            // so that a repeat is soon sampled at the same places as its original.
-            at += 1 + ((((at - written) >> 6).min(32) * (slot(three) & 0xFF)) >> 8);
+            // so that a repeat is soon sampled at the same places as its original. Until then this
+            // must be a branch, or each look would wait for the last one's hash.
+            if at - written >= 128 {
+                core::hint::cold_path();
+                at += (((at - written) >> 6).min(32) * (slot(three) & 0xFF)) >> 8;
+            }
+            at += 1;
             continue;
         }
         let mut len = MIN_MATCH
