@@ -133,9 +133,10 @@ impl Database {
     pub(crate) fn entries(&self) -> impl Iterator<Item = &Entry> + Clone {
         let now = self.env.now();
         // The entries lie all over the heap, so each is asked for well before its turn.
-        let mut ahead = self.table.iter().skip(16);
+        let (mut far, mut near) = (self.table.iter().skip(24), self.table.iter().skip(8));
         self.table.iter().filter(move |entry| {
-            ahead.next().inspect(|later| later.prefetch());
+            far.next().inspect(|later| later.prefetch());
+            near.next().inspect(|later| later.prefetch_value());
             entry.deadline().is_none_or(|last| now <= last)
         })
     }

@@ -360,15 +360,32 @@ impl Entry {
         shape.size() + object.map_or(0, Object::heap_bytes)
     }
 
-    /// Starts to load a small entry into the cache. Only x86 has the instruction in stable Rust.
+    /// Starts to load a small entry into the cache.
     #[inline]
     pub(crate) fn prefetch(&self) {
-        #[cfg(target_arch = "x86_64")]
-        for offset in [0, 39] {
-            use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
-            // SAFETY: every x86-64 processor has SSE, and a prefetch may name any address.
-            unsafe { _mm_prefetch::<_MM_HINT_T0>(self.0.as_ptr().wrapping_add(offset).cast()) };
+        prefetch(self.0.as_ptr(), [0, 39]);
+    }
+
+    /// Starts to load the beginning of the value, once the entry itself has come.
+    #[inline]
+    pub(crate) fn prefetch_value(&self) {
+        let (shape, object) = self.shape_and_object();
+        match object.and_then(Object::address) {
+            Some(start) => prefetch(start, [0, 64, 128, 192]),
+            None => prefetch(self.0.as_ptr(), [shape.size() - 1]),
         }
+    }
+}
+
+/// Only x86 has the instruction in stable Rust.
+#[inline(always)]
+#[cfg_attr(not(target_arch = "x86_64"), allow(unused_variables))]
+fn prefetch<const N: usize>(start: *const u8, offsets: [usize; N]) {
+    #[cfg(target_arch = "x86_64")]
+    for offset in offsets {
+        use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
+        // SAFETY: every x86-64 processor has SSE, and a prefetch may name any address.
+        unsafe { _mm_prefetch::<_MM_HINT_T0>(start.wrapping_add(offset).cast()) };
     }
 }
 

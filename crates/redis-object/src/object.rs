@@ -97,6 +97,19 @@ impl Object {
         }
     }
 
+    /// Returns about where a collection's own memory begins, for a prefetch.
+    #[inline]
+    #[doc(hidden)]
+    pub fn address(&self) -> Option<*const u8> {
+        match &self.0 {
+            Repr::Int(..) | Repr::Embstr(..) | Repr::Raw(..) => None,
+            Repr::List(_, list) => Some(list.address()),
+            Repr::Set(_, set) => Some(set.address()),
+            Repr::SortedSet(_, set) => Some(set.address()),
+            Repr::Hash(_, hash) => Some(hash.address()),
+        }
+    }
+
     /// Returns the access clock. It starts at zero, and means whatever its owner makes of it.
     #[inline]
     #[doc(hidden)]

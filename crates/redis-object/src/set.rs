@@ -81,6 +81,11 @@ impl Set {
         Self(Tagged::large(index))
     }
 
+    #[inline]
+    pub(crate) fn address(&self) -> *const u8 {
+        self.0.address()
+    }
+
     pub(crate) fn anatomy(&self) -> Anatomy<'_> {
         match self.0.get() {
             Compact(set) => Anatomy::IntSet(set),

@@ -64,6 +64,12 @@ impl<C: EvenPointer, L> Tagged<C, L> {
         Self { word: unsafe { NonNull::new_unchecked(tagged) }, owns: PhantomData }
     }
 
+    /// Returns where either form begins, or a byte further.
+    #[inline]
+    pub(crate) fn address(&self) -> *const u8 {
+        self.word.as_ptr()
+    }
+
     /// Returns the pointer that `Arc::into_raw` gave, if this is the large form.
     #[inline]
     fn untagged(&self) -> Option<*mut L> {

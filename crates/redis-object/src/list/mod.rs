@@ -68,6 +68,11 @@ fn bounds(limits: &Limits) -> Bounds {
 }
 
 impl List {
+    #[inline]
+    pub(crate) fn address(&self) -> *const u8 {
+        self.0.address()
+    }
+
     pub(crate) fn anatomy(&self) -> Anatomy<'_> {
         match self.0.get() {
             Compact(list) => Anatomy::Ziplist(list),

@@ -74,6 +74,11 @@ impl SortedSet {
         Self(Tagged::large(Ranked::from_sorted(Index::new(limits), members)))
     }
 
+    #[inline]
+    pub(crate) fn address(&self) -> *const u8 {
+        self.0.address()
+    }
+
     pub(crate) fn anatomy(&self) -> Anatomy<'_> {
         match self.0.get() {
             Compact(list) => Anatomy::Ziplist(list),
