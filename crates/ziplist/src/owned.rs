@@ -17,8 +17,25 @@ pub struct OwnedBytes(Repr);
 
 #[derive(Clone)]
 enum Repr {
-    Inline { len: u8, bytes: [u8; INLINE] },
+    Inline(Inline),
     Boxed(Box<[u8]>),
+}
+
+/// The bytes come first and the tag last, so that the value is moved in the words that it was
+/// written in. A load that spans two recent stores stalls.
+#[derive(Clone)]
+#[repr(C)]
+struct Inline {
+    bytes: [u8; INLINE],
+    len: u8,
+    _tag: Tag,
+}
+
+/// A byte whose other values tell apart the variants of the enums around it.
+#[derive(Clone)]
+#[repr(u8)]
+enum Tag {
+    Inline,
 }
 
 impl Deref for OwnedBytes {
@@ -27,7 +44,7 @@ impl Deref for OwnedBytes {
     #[inline]
     fn deref(&self) -> &[u8] {
         match &self.0 {
-            Repr::Inline { len, bytes } => &bytes[..usize::from(*len)],
+            Repr::Inline(Inline { bytes, len, .. }) => &bytes[..usize::from(*len)],
             Repr::Boxed(bytes) => bytes,
         }
     }
@@ -56,7 +73,7 @@ impl From<&[u8]> for OwnedBytes {
         bytes[..8].copy_from_slice(&word_at(source, 0));
         bytes[8..16].copy_from_slice(&word_at(source, 8));
         bytes[16..].copy_from_slice(&word_at(source, 16)[..INLINE - 16]);
-        Self(Repr::Inline { len: source.len() as u8, bytes })
+        Self(Repr::Inline(Inline { bytes, len: source.len() as u8, _tag: Tag::Inline }))
     }
 }
 
@@ -86,7 +103,7 @@ impl From<Vec<u8>> for OwnedBytes {
 impl From<OwnedBytes> for Vec<u8> {
     fn from(bytes: OwnedBytes) -> Self {
         match bytes.0 {
-            Repr::Inline { .. } => bytes.to_vec(),
+            Repr::Inline(_) => bytes.to_vec(),
             Repr::Boxed(bytes) => bytes.into(),
         }
     }
