@@ -12,7 +12,7 @@ fn many_strings<W: io::Write>(output: W) -> W {
     let values = [string("42"), string("short"), string("abc".repeat(40))];
     let mut writer = Writer::new(output);
     for (count, value) in values.iter().cycle().take(150_000).enumerate() {
-        writer.write_key(&count.to_le_bytes(), value.view(), Meta::default()).unwrap();
+        writer.write_key(&(count as u64).to_le_bytes(), value.view(), Meta::default()).unwrap();
     }
     writer.finish().unwrap()
 }

@@ -50,12 +50,11 @@ impl Header {
     }
 }
 
-#[cfg(test)]
+#[cfg(all(test, target_pointer_width = "64"))]
 mod tests {
     use super::Header;
 
     #[test]
-    #[cfg(target_pointer_width = "64")]
     fn type_64_starts_at_four_gibibytes() {
         assert_eq!(Header::for_len((1 << 32) - 1), Header::Type32);
         assert_eq!(Header::for_len(1 << 32), Header::Type64);

@@ -92,7 +92,7 @@ fn decode(units: Vec<u32>, encoding: Encoding) -> Result<Vec<u8>, &'static str> 
             return if str::from_utf8(&bytes).is_ok() { Ok(bytes) } else { Err(cause) };
         }
         2 => {
-            let units: Option<Vec<_>> = units.map(|unit| unit.try_into().ok()).collect();
+            let units: Option<Vec<_>> = units.map(|unit| u16::try_from(unit).ok()).collect();
             units.and_then(|units| String::from_utf16(&units).ok())
         }
         _ => units.map(char::from_u32).collect(),
