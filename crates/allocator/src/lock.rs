@@ -3,6 +3,7 @@
 use std::cell::UnsafeCell;
 use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
+use std::time::Duration;
 
 /// Each has a cache line to itself, so that threads on different shelves do not meet.
 #[repr(align(64))]
@@ -30,15 +31,35 @@ impl<T> Lock<T> {
         result
     }
 
-    /// A holder needs nanoseconds. One that takes longer has lost its core, and needs ours.
+    /// A holder needs nanoseconds. One that takes longer has lost its core, or is waiting for the
+    /// kernel to clear a huge page. That can take milliseconds, through which a yield would spin.
     #[cold]
     fn wait(&self) {
-        for _ in 0..64 {
+        for _ in 0..256 {
             if !self.held.load(Relaxed) {
                 return;
             }
             std::hint::spin_loop();
         }
-        std::thread::yield_now();
+        std::thread::sleep(Duration::from_micros(10));
+    }
+}
+
+#[cfg(all(test, target_os = "linux", not(miri)))]
+mod tests {
+    use super::Lock;
+
+    /// Linux counts a sleep here, and not a yield.
+    fn times_asleep() -> u64 {
+        let status = std::fs::read_to_string("/proc/thread-self/status").unwrap();
+        let count = status.lines().find_map(|line| line.strip_prefix("voluntary_ctxt_switches:"));
+        count.unwrap().trim().parse().unwrap()
+    }
+
+    #[test]
+    fn a_long_wait_gives_up_the_core() {
+        let (lock, before) = (Lock::new(()), times_asleep());
+        lock.with(|()| (0..100).for_each(|_| lock.wait()));
+        assert!(times_asleep() - before >= 10);
     }
 }
