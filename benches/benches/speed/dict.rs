@@ -25,6 +25,7 @@ pub(crate) trait Map<K> {
     }
 }
 
+/// The wrappers always inline, so that each loop is compiled as if it called the map itself.
 macro_rules! map {
     ($map:ident $(, $extra:item)?) => {
         impl<K: Eq + Hash> Map<K> for $map<K> {
@@ -32,17 +33,17 @@ macro_rules! map {
                 Self::with_hasher(RandomState::with_seeds(1, 2, 3, 4))
             }
 
-            #[inline]
+            #[inline(always)]
             fn put(&mut self, key: K, value: u64) -> Option<u64> {
                 self.insert(key, value)
             }
 
-            #[inline]
+            #[inline(always)]
             fn value(&self, key: &K) -> Option<u64> {
                 self.get(key).copied()
             }
 
-            #[inline]
+            #[inline(always)]
             fn take(&mut self, key: &K) -> Option<u64> {
                 self.remove(key)
             }
