@@ -3,7 +3,7 @@
 use core::fmt;
 use core::iter::FusedIterator;
 
-use crate::{Entry, OwnedEntry, Ziplist, ZiplistRef, codec};
+use crate::{Entry, OwnedEntry, Ziplist, ZiplistDeque, ZiplistRef, codec};
 
 /// The entries not yet visited: the offsets of the first and the last, and how many there are.
 #[derive(Clone, Copy, Default)]
@@ -140,6 +140,16 @@ impl IntoIterator for Ziplist {
 
     fn into_iter(self) -> IntoIter {
         IntoIter { span: Span::whole(self.view()), list: self }
+    }
+}
+
+/// Copies the list first, to leave its spare room behind.
+impl IntoIterator for ZiplistDeque {
+    type Item = OwnedEntry;
+    type IntoIter = IntoIter;
+
+    fn into_iter(self) -> IntoIter {
+        Ziplist::from(self.view()).into_iter()
     }
 }
 

@@ -43,6 +43,12 @@ impl Serialize for Ziplist {
     }
 }
 
+impl Serialize for ZiplistDeque {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        self.view().serialize(serializer)
+    }
+}
+
 struct EntryVisitor;
 
 impl<'de> Visitor<'de> for EntryVisitor {
@@ -90,22 +96,28 @@ impl<'de> Deserialize<'de> for OwnedEntry {
 struct ListVisitor;
 
 impl<'de> Visitor<'de> for ListVisitor {
-    type Value = Ziplist;
+    type Value = ZiplistDeque;
 
     fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str("a sequence of strings, bytes and integers")
     }
 
-    fn visit_seq<A: SeqAccess<'de>>(self, mut seq: A) -> Result<Ziplist, A::Error> {
+    fn visit_seq<A: SeqAccess<'de>>(self, mut seq: A) -> Result<ZiplistDeque, A::Error> {
         let mut list = ZiplistDeque::default();
         while let Some(entry) = seq.next_element::<OwnedEntry>()? {
             list.push_back(&entry).map_err(de::Error::custom)?;
         }
-        Ok(list.view().into())
+        Ok(list)
     }
 }
 
 impl<'de> Deserialize<'de> for Ziplist {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        ZiplistDeque::deserialize(deserializer).map(|list| list.view().into())
+    }
+}
+
+impl<'de> Deserialize<'de> for ZiplistDeque {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
         deserializer.deserialize_seq(ListVisitor)
     }

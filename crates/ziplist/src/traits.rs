@@ -116,6 +116,25 @@ impl<'e, E: Into<Entry<'e>>> Extend<E> for Ziplist {
     }
 }
 
+/// Panics if the list would pass 1 GiB.
+impl<'e, E: Into<Entry<'e>>> Extend<E> for ZiplistDeque {
+    fn extend<I: IntoIterator<Item = E>>(&mut self, values: I) {
+        values.into_iter().for_each(|value| within_cap(self.push_back(value)));
+    }
+}
+
+/// Panics if the list would pass 1 GiB.
+impl<E> FromIterator<E> for ZiplistDeque
+where
+    Self: Extend<E>,
+{
+    fn from_iter<I: IntoIterator<Item = E>>(values: I) -> Self {
+        let mut list = Self::default();
+        list.extend(values);
+        list
+    }
+}
+
 /// Collects values that an [`Entry`] can only borrow.
 macro_rules! from_owned {
     ($($value:ty),*) => {$(
@@ -123,8 +142,15 @@ macro_rules! from_owned {
         impl FromIterator<$value> for Ziplist {
             fn from_iter<I: IntoIterator<Item = $value>>(values: I) -> Self {
                 let mut list = ZiplistDeque::with_capacity(512);
-                values.into_iter().for_each(|value| within_cap(list.push_back(&value)));
+                list.extend(values);
                 list.view().into()
+            }
+        }
+
+        /// Panics if the list would pass 1 GiB.
+        impl Extend<$value> for ZiplistDeque {
+            fn extend<I: IntoIterator<Item = $value>>(&mut self, values: I) {
+                values.into_iter().for_each(|value| within_cap(self.push_back(&value)));
             }
         }
 

@@ -3,7 +3,7 @@
 use serde::Deserialize;
 use serde::de::value::{Error, SeqDeserializer};
 use testkit::Boastful;
-use ziplist::Ziplist;
+use ziplist::{Ziplist, ZiplistDeque};
 
 fn sample() -> Ziplist {
     Ziplist::from_iter([&b"ada"[..], b"-12", b"007", b"\xff\0", b""])
@@ -34,4 +34,14 @@ fn a_size_hint_is_not_trusted() {
     let input = SeqDeserializer::<_, Error>::new(Boastful(["a", "b"].into_iter()));
     let (list, usage) = testkit::alloc::measure(|| Ziplist::deserialize(input).unwrap());
     assert_eq!((list.len(), usage.peak < 1024), (2, true));
+}
+
+#[test]
+fn a_deque_has_the_form_of_a_list() {
+    let deque = ZiplistDeque::from(sample());
+    let text = serde_json::to_string(&deque).unwrap();
+    assert_eq!(text, serde_json::to_string(&sample()).unwrap());
+    assert_eq!(serde_json::from_str::<ZiplistDeque>(&text).unwrap(), deque);
+    let bytes = postcard::to_allocvec(&deque).unwrap();
+    assert_eq!(postcard::from_bytes::<ZiplistDeque>(&bytes).unwrap(), deque);
 }

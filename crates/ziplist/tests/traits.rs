@@ -43,3 +43,13 @@ fn a_list_collects_borrowed_and_owned_values() {
     list.clear();
     assert_eq!((list.len(), list.heap_bytes()), (0, 0));
 }
+
+#[test]
+fn a_deque_collects_borrowed_and_owned_values() {
+    let mut deque = ZiplistDeque::from_iter([String::from("a")]);
+    deque.extend([2]);
+    deque.extend([vec![b'c']]);
+    deque.extend(deque.clone().into_iter().rev().take(2));
+    assert_eq!(deque, ZiplistDeque::from_iter(["a", "2", "c", "c", "2"]));
+    assert_eq!(format!("{deque:?}"), r#"["a", 2, "c", "c", 2]"#);
+}
