@@ -194,3 +194,45 @@ fn digests_are_those_of_redis() {
         DEBUG DIGEST-VALUE s => *1 +21ffcd2d36aebffca02995acb412bcb827d4c1db";
     converse(&mut Store::new().client(), script);
 }
+
+#[test]
+fn a_client_names_its_library() {
+    let mut client = quiet().build().client();
+    let script = "CLIENT SETINFO LIB-NAME ferris => +OK
+        CLIENT SETINFO lib-ver 1.2 => +OK
+        CLIENT SETINFO lib-name 'a b' => -ERR…
+        CLIENT SETINFO colour red => -ERR Unrecognized option 'colour'";
+    converse(&mut client, script);
+    let card = ask(&mut client, "CLIENT LIST");
+    assert!(card.contains("lib-name=ferris lib-ver=1.2"), "{card}");
+}
+
+#[test]
+fn expired_keys_stay_in_memory_while_active_expiry_is_off() {
+    let clock = ManualClock::new(START);
+    let store = manual(&clock).build();
+    converse(&mut store.client(), "DEBUG SET-ACTIVE-EXPIRE 0 => +OK\nPSETEX k 1 v => +OK");
+    clock.advance(Duration::from_secs(1));
+    store.maintain();
+    assert_eq!((get(&store, "k"), info(&store, "expired_keys")), (None, "0".into()));
+    converse(&mut store.client(), "DEBUG SET-ACTIVE-EXPIRE 1 => +OK");
+    store.maintain();
+    assert_eq!(info(&store, "expired_keys"), "1");
+}
+
+#[test]
+fn the_setting_to_skip_validation_is_accepted_and_stays_on() {
+    let script = "CONFIG SET sanitize-dump-payload no => +OK
+        CONFIG GET sanitize-dump-payload => *2 $21 sanitize-dump-payload $3 yes
+        CONFIG SET sanitize-dump-payload perhaps => -ERR…";
+    converse(&mut quiet().build().client(), script);
+}
+
+#[test]
+fn command_counts_and_documents_what_it_lists() {
+    let mut client = quiet().build().client();
+    let count = ask(&mut client, "COMMAND COUNT").replace(':', "*");
+    assert_eq!(ask(&mut client, "COMMAND").split(' ').next(), Some(&*count));
+    let docs = ask(&mut client, "COMMAND DOCS get");
+    assert!(docs.starts_with("*2 $3 get ") && docs.contains("Returns a string."), "{docs}");
+}
