@@ -2,8 +2,8 @@
 
 use crate::Handler::{Read, Write};
 use crate::handlers::{
-    bitmaps, combine, databases, expiry, hashes, hyperloglogs, keys, lcs, lists, ranges, scan,
-    sets, sorted_sets, strings,
+    bitmaps, combine, databases, expiry, hashes, hyperloglogs, keys, lcs, lists, pfselftest,
+    ranges, scan, sets, sorted_sets, strings,
 };
 use crate::{KeyPositions as Keys, Table, commands};
 
@@ -95,7 +95,7 @@ pub static COMMANDS: Table = commands! {
             "destination [key ...]" "Makes one HyperLogLog count all that the others have seen, too.";
         "pfdebug" -3 [WRITE DENYOOM ADMIN] SECOND, Write(hyperloglogs::pfdebug),
             "<ENCODING | DECODE | TODENSE | GETREG> key" "Shows the inside of a HyperLogLog, or makes it dense.";
-        "pfselftest" 1 [ADMIN] NONE, Write(hyperloglogs::pfselftest),
+        "pfselftest" 1 [ADMIN] NONE, Write(pfselftest::pfselftest),
             "" "Tests the packing of the registers, and the estimates.";
     }
     List {

@@ -40,7 +40,7 @@ impl Default for Config {
             maxmemory_samples: 5,
             lfu_log_factor: 10,
             lfu_decay_time: 1,
-            hll_sparse_max_bytes: crate::hyperloglog::SPARSE_MAX,
+            hll_sparse_max_bytes: hyperloglog::DEFAULT_SPARSE_MAX_BYTES,
             rdbcompression: true,
             active_expire: true,
         }

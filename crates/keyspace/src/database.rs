@@ -169,6 +169,20 @@ impl Database {
         self.ledger.deadlines.len() - self.ledger.deadlines.passed(self.env.now())
     }
 
+    /// Estimates the mean of the milliseconds that expiring keys have left, from 16 quantiles.
+    ///
+    /// Takes *O*(log *n*) time.
+    #[doc(alias = "avg_ttl")]
+    pub fn mean_ttl(&self) -> i64 {
+        const SAMPLES: usize = 16;
+        let (now, deadlines) = (self.env.now(), &self.ledger.deadlines);
+        let live = deadlines.passed(now)..deadlines.len();
+        let ranks = (0..SAMPLES).map(|nth| live.start + live.len() * (2 * nth + 1) / (2 * SAMPLES));
+        let left = ranks.filter_map(|rank| deadlines.get(rank));
+        (left.map(|(last, _)| i128::from(last.saturating_sub(now))).sum::<i128>() / SAMPLES as i128)
+            as i64
+    }
+
     #[inline]
     pub(crate) fn heap_bytes(&self) -> usize {
         self.ledger.entry_bytes + self.table.heap_bytes() + self.ledger.deadlines.heap_bytes()

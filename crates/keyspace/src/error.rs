@@ -73,14 +73,6 @@ pub enum Error {
     /// The runs of a sparse HyperLogLog do not add up to its registers.
     #[error("INVALIDOBJ Corrupted HLL object detected")]
     CorruptHyperLogLog,
-    /// The HyperLogLog to be inspected does not exist.
-    #[doc(hidden)]
-    #[error("ERR The specified key does not exist")]
-    NoHyperLogLog,
-    /// The HyperLogLog whose runs were asked for is dense.
-    #[doc(hidden)]
-    #[error("ERR HLL encoding is not sparse")]
-    NotSparse,
     /// A key that was given to [`lcs`](crate::Keyspace::lcs) holds another type.
     #[error("ERR The specified keys must contain string values")]
     NotStrings,
@@ -132,5 +124,13 @@ pub enum Error {
 impl From<redis_object::TooLong> for Error {
     fn from(_: redis_object::TooLong) -> Self {
         Self::TooLong
+    }
+}
+
+/// Turns a HyperLogLog's error into Redis's. It is not a `From`, which could upset a caller's inference.
+pub(crate) fn from_hyperloglog(error: hyperloglog::Error) -> Error {
+    match error {
+        hyperloglog::Error::CorruptRuns => Error::CorruptHyperLogLog,
+        _ => Error::NotAHyperLogLog,
     }
 }

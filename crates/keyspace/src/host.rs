@@ -4,8 +4,7 @@ use std::fmt;
 use std::sync::Arc;
 
 use crate::env::{DAWN, Env};
-use crate::hyperloglog::SPARSE_MAX;
-use crate::{Database, Keyspace, Object, Result};
+use crate::{Keyspace, Result};
 
 /// Stops a keyspace's time without borrowing it.
 pub struct Brake(Arc<Env>);
@@ -67,33 +66,12 @@ impl Keyspace {
 
         let mut staged = self.empty_sibling();
         staged.books.config.limits.proto_max_bulk_len = isize::MAX as usize;
-        staged.books.config.hll_sparse_max_bytes = SPARSE_MAX;
+        staged.books.config.hll_sparse_max_bytes = hyperloglog::DEFAULT_SPARSE_MAX_BYTES;
         let outcome = {
             let _restore = Restore(&self.env, self.env.swap_time(DAWN));
             history(&mut staged)?
         };
         self.take_over(staged);
         Ok(outcome)
-    }
-}
-
-#[doc(hidden)]
-impl Database {
-    /// Returns the object that the entry of `key` holds, unless its value lies in the entry itself,
-    /// and the size of the entry alone.
-    pub fn entry_parts(&self, key: &[u8]) -> Option<(Option<&Object>, usize)> {
-        let entry = self.peek(key)?;
-        Some((entry.object(), entry.heap_bytes() - entry.object().map_or(0, Object::heap_bytes)))
-    }
-
-    /// Estimates the mean of the milliseconds that expiring keys have left, from 16 quantiles.
-    pub fn mean_ttl(&self) -> i64 {
-        const SAMPLES: usize = 16;
-        let (now, deadlines) = (self.env.now(), &self.ledger.deadlines);
-        let live = deadlines.passed(now)..deadlines.len();
-        let ranks = (0..SAMPLES).map(|nth| live.start + live.len() * (2 * nth + 1) / (2 * SAMPLES));
-        let left = ranks.filter_map(|rank| deadlines.get(rank));
-        (left.map(|(last, _)| i128::from(last.saturating_sub(now))).sum::<i128>() / SAMPLES as i128)
-            as i64
     }
 }

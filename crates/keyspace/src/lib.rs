@@ -1,7 +1,7 @@
 #![doc = include_str!("../README.md")]
 
 mod access;
-mod bitmap;
+mod bytes;
 mod clock;
 mod config;
 mod database;
@@ -11,15 +11,11 @@ mod entry;
 mod env;
 mod error;
 mod evict;
-mod float;
 mod garbage;
 mod gate;
-mod glob;
 mod host;
-mod hyperloglog;
 mod intake;
 mod keyspace;
-mod lcs;
 mod maintain;
 mod observer;
 mod ops;
@@ -32,18 +28,18 @@ pub use redis_object::{
     Elements, Encoding, End, Fields, Kind, Limits, ListLayout, Members, Object, ObjectRef, Value,
 };
 
-pub use crate::bitmap::{BitField, BitFieldOp, BitOp, BitRange, Overflow};
+pub use crate::bytes::bitmap::{BitField, BitFieldOp, BitOp, BitRange, Overflow};
+pub use crate::bytes::float::{LongDouble, parse_float, parse_float_bound};
+pub use crate::bytes::glob::glob_match;
+pub use crate::bytes::lcs::Lcs;
 pub use crate::clock::{Clock, ManualClock, SystemClock};
 pub use crate::config::{Config, Policy};
 pub use crate::database::{Database, Record};
 pub use crate::dump::{LoadError, LoadOptions, LoadReport, RestoreOptions, Skipped};
 pub use crate::error::{Error, Result};
-pub use crate::float::{LongDouble, parse_float, parse_float_bound};
-pub use crate::glob::glob_match;
 #[doc(hidden)]
 pub use crate::host::Brake;
 pub use crate::keyspace::{Keyspace, KeyspaceBuilder, Stats};
-pub use crate::lcs::Lcs;
 pub use crate::observer::{Effect, Event, EventClass, Observer};
 pub use crate::ops::combine::{Aggregate, Combine};
 pub use crate::ops::expiry::{Expiry, Ttl};

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use hyperloglog::{HyperLogLogRef, Union};
 use keyspace::{Error, Keyspace};
 use proptest::collection::vec;
 use proptest::prelude::*;
@@ -32,7 +33,11 @@ fn three_elements_are_seven_runs() {
     db.pfadd_many("k", ["a", "b", "c"]).unwrap();
     let runs = b"\x60\xf3\x80\x50\xb1\x84\x4b\xfb\x80\x42\x5a";
     assert_eq!(db.get("k").unwrap().unwrap(), [SPARSE, runs].concat());
-    assert_eq!(db.pfdebug_decode("k").unwrap(), "Z:8436 v:1,1 Z:4274 v:2,1 Z:3068 v:1,1 Z:603");
+    let string = db.get("k").unwrap().unwrap();
+    assert_eq!(
+        HyperLogLogRef::from_bytes(&string).unwrap().describe_runs().unwrap(),
+        "Z:8436 v:1,1 Z:4274 v:2,1 Z:3068 v:1,1 Z:603"
+    );
 }
 
 #[test]
@@ -131,18 +136,22 @@ fn what_is_no_sound_hyperloglog_is_refused_with_nothing_changed() {
 }
 
 #[test]
-fn the_debugging_calls_look_and_convert() {
+fn making_it_dense_keeps_the_registers() {
     let mut db = Keyspace::new();
-    assert_eq!(db.pfdebug_encoding("k"), Err(Error::NoHyperLogLog));
+    assert_eq!(db.pfdebug_todense("k"), Err(Error::NoSuchKey));
     db.pfadd("k", "a").unwrap();
-    assert_eq!(db.pfdebug_encoding("k"), Ok("sparse"));
-    assert_eq!(db.pfdebug_getreg("k").unwrap()[12710..12713], [0, 2, 0]);
-    assert_eq!((db.pfdebug_encoding("k"), db.pfdebug_todense("k")), (Ok("dense"), Ok(false)));
-    assert_eq!(db.pfdebug_decode("k"), Err(Error::NotSparse));
-    assert_eq!(on_a_clock().0.build().pfselftest(), Ok(()));
+    assert_eq!([db.pfdebug_todense("k"), db.pfdebug_todense("k")], [Ok(true), Ok(false)]);
+    assert!(db.get("k").unwrap().unwrap().starts_with(DENSE));
+    assert_eq!(registers(&db, "k")[12710..12713], [0, 2, 0]);
 }
 
-/// Returns a sparse body with the registers that it spells.
+fn registers(db: &Keyspace, key: &str) -> Vec<u8> {
+    let mut union = Union::new();
+    union.include(HyperLogLogRef::from_bytes(&db.get(key).unwrap().unwrap()).unwrap()).unwrap();
+    union.registers().into()
+}
+
+/// Returns a sparse body with the registers that it encodes.
 fn runs() -> impl Strategy<Value = (Vec<u8>, Vec<u8>)> {
     vec(prop_oneof![0..0x41_u8, 0x80..0x90_u8, 0x80..=0xff_u8], 0..200).prop_map(|codes| {
         let (mut body, mut registers) = (Vec::new(), Vec::new());
@@ -169,7 +178,7 @@ proptest! {
         let numbers = first.into()..u32::from(first) + 400;
         let mut dense = sparse_up_to(0);
         add(&mut dense, "k", numbers.clone());
-        let added = dense.pfdebug_getreg("k").unwrap();
+        let added = registers(&dense, "k");
         let expected = Vec::from_iter(old.iter().zip(added).map(|(&old, new)| old.max(new)));
 
         let mut db = sparse_up_to(limit);
@@ -179,8 +188,8 @@ proptest! {
         add(&mut db, "new", numbers);
         db.pfmerge("merged", ["new"]).unwrap();
         assert_eq!(db.pfcount("k"), db.pfcount_many(["merged"]));
-        assert!(db.pfdebug_getreg("k").unwrap() == expected);
-        assert!(db.pfdebug_getreg("merged").unwrap() == expected);
+        assert!(registers(&db, "k") == expected);
+        assert!(registers(&db, "merged") == expected);
         db.check_invariants();
     }
 

@@ -29,6 +29,7 @@ pub(crate) mod hyperloglogs;
 pub(crate) mod keys;
 pub(crate) mod lcs;
 pub(crate) mod lists;
+pub(crate) mod pfselftest;
 pub(crate) mod ranges;
 pub(crate) mod scan;
 pub(crate) mod sets;

@@ -1,5 +1,6 @@
-//! Strings into the HyperLogLog commands, beside a decoder that reads a register at a time.
+//! Strings into a `HyperLogLog` and into its commands, beside a decoder that reads a register at a time.
 
+use hyperloglog::HyperLogLog;
 use keyspace::{Error, Keyspace, ManualClock};
 
 use crate::{Input, Plan};
@@ -32,7 +33,7 @@ fn samples() -> Vec<Vec<u8>> {
     [(0, 3000), (1, 3000), (6, 3000), (41, 3000), (4000, 0)].map(sample).into()
 }
 
-/// Returns the registers that the runs of a sparse body spell, however many they are.
+/// Returns the registers that the runs of a sparse body encode, however many they are.
 fn runs(mut body: &[u8]) -> Option<Vec<(u8, usize)>> {
     let mut runs = Vec::new();
     while let Some(&byte) = body.split_off_first() {
@@ -107,6 +108,8 @@ fn run(input: &mut Input<'_>) {
     let results = [db.pfadd_many("added", &elements).map(drop), db.pfmerge("merged", ["fresh"])];
     db.check_invariants();
 
+    let owned = HyperLogLog::from_bytes(&given);
+    assert_eq!(owned.is_ok(), registers(&given).is_ok());
     let mut union = match input.note(registers(&given)) {
         Ok(registers) => registers,
         Err(error) => {
@@ -124,4 +127,12 @@ fn run(input: &mut Input<'_>) {
         assert_eq!(registers(&string(db, key)).unwrap(), union, "{key}");
     }
     assert_eq!(db.pfcount("merged"), db.pfcount_many(["added", "fresh"]));
+
+    let (mut added, mut merged) = (owned.clone().unwrap(), owned.unwrap());
+    assert_eq!(Ok(added.count()), count);
+    added.extend(&elements);
+    merged.merge(&HyperLogLog::from_iter(&elements));
+    assert_eq!(registers(added.as_bytes()).unwrap(), union);
+    assert_eq!(registers(merged.as_bytes()).unwrap(), union);
+    assert_eq!(Ok(merged.count()), db.pfcount("merged"));
 }

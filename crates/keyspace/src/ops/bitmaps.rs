@@ -2,7 +2,7 @@
 
 use redis_object::{Kind, StringRef};
 
-use crate::bitmap::{self, Window};
+use crate::bytes::bitmap::{self, Window};
 use crate::database::as_string;
 use crate::entry::Content;
 use crate::gate::Need;
@@ -18,8 +18,10 @@ impl Config {
     /// Returns `offset` if a string may be long enough to have a bit there.
     ///
     /// Writes check this themselves. A read finds zeros at any offset, where a server refuses it.
+    ///
+    /// # Errors
+    ///
     /// Fails with [`Error::BitOffset`].
-    #[doc(hidden)]
     pub fn bit_offset(&self, offset: u64) -> Result<u64> {
         self.limits.string_len(offset / 8 + 1).and(Ok(offset)).or(Err(Error::BitOffset))
     }

@@ -1,20 +1,59 @@
 //! HyperLogLogs: strings that estimate how many distinct elements they have seen.
 
+use hyperloglog::{CACHED_COUNT_OFFSET, DEFAULT_SPARSE_MAX_BYTES, HyperLogLogRef, Union};
 use redis_object::{Kind, ObjectRef, StringRef, Value};
+use sds::Sds;
 
 use crate::database::as_string;
 use crate::entry::Content;
+use crate::error::from_hyperloglog;
 use crate::gate::Need;
-use crate::hyperloglog::{CACHE, EMPTY, Editor, HyperLogLog, SPARSE_MAX, Union, self_test};
 use crate::observer::Scribe;
 use crate::slot::Slot;
 use crate::{Database, Effect, Error, Event, Keyspace, Result};
 
 const PFADD: Event = Event::of(Kind::String, "pfadd");
 
-fn view(string: Option<StringRef<'_>>) -> Result<Option<HyperLogLog<'_>>> {
+type Editor<'a> = hyperloglog::Editor<SdsBuffer<'a>>;
+
+/// Lets a HyperLogLog be edited in the string that a key holds.
+struct SdsBuffer<'a>(&'a mut Sds);
+
+impl AsRef<[u8]> for SdsBuffer<'_> {
+    #[inline]
+    fn as_ref(&self) -> &[u8] {
+        self.0
+    }
+}
+
+impl AsMut<[u8]> for SdsBuffer<'_> {
+    #[inline]
+    fn as_mut(&mut self) -> &mut [u8] {
+        self.0
+    }
+}
+
+impl hyperloglog::Buffer for SdsBuffer<'_> {
+    #[inline]
+    fn resize(&mut self, len: usize) {
+        self.0.resize(len, 0);
+    }
+
+    fn reset(&mut self, len: usize) {
+        *self.0 = Sds::with_capacity(len);
+        self.0.resize(len, 0);
+    }
+}
+
+fn as_object<'a>(editor: &'a Editor<'_>) -> ObjectRef<'a> {
+    ObjectRef::String(StringRef::Raw(editor.view().as_bytes()))
+}
+
+fn view(string: Option<StringRef<'_>>) -> Result<Option<HyperLogLogRef<'_>>> {
     let view = |string| match string {
-        StringRef::Embstr(bytes) | StringRef::Raw(bytes) => HyperLogLog::new(bytes),
+        StringRef::Embstr(bytes) | StringRef::Raw(bytes) => {
+            HyperLogLogRef::from_bytes(bytes).map_err(from_hyperloglog)
+        }
         StringRef::Int(_) => Err(Error::NotAHyperLogLog),
     };
     string.map(view).transpose()
@@ -22,7 +61,7 @@ fn view(string: Option<StringRef<'_>>) -> Result<Option<HyperLogLog<'_>>> {
 
 fn include(union: &mut Union, value: Option<ObjectRef<'_>>) -> Result<()> {
     if let Some(found) = view(as_string(value)?)? {
-        union.include(found.check()?);
+        union.include(found).map_err(from_hyperloglog)?;
     }
     Ok(())
 }
@@ -45,7 +84,9 @@ impl Database {
     /// # Ok::<(), keyspace::Error>(())
     /// ```
     pub fn pfcount(&self, key: impl AsRef<[u8]>) -> Result<u64> {
-        view(self.string(key.as_ref())?)?.map_or(Ok(0), HyperLogLog::count)
+        view(self.string(key.as_ref())?)?
+            .map_or(Ok(0), HyperLogLogRef::count)
+            .map_err(from_hyperloglog)
     }
 
     /// Estimates how many distinct elements the HyperLogLogs at `keys` have seen between them.
@@ -79,14 +120,15 @@ impl Keyspace {
         let mut elements = elements.into_iter().peekable();
         self.write(Need::Memory, key.as_ref(), |slot| {
             if !slot.exists() && elements.peek().is_none() {
-                slot.replace(Content::String(StringRef::Raw(EMPTY)), None, PFADD);
+                let empty = StringRef::Raw(HyperLogLogRef::EMPTY.as_bytes());
+                slot.replace(Content::String(empty), None, PFADD);
                 return Ok(true);
             }
             let deadline = slot.deadline();
             let (mut editor, scribe) = slot.hyperloglog(sparse_max)?;
             let mut changed = false;
-            if sparse_max == SPARSE_MAX || editor.is_dense() {
-                for element in elements.filter(|element| editor.add(element.as_ref())) {
+            if sparse_max == DEFAULT_SPARSE_MAX_BYTES || editor.view().is_dense() {
+                for element in elements.filter(|element| editor.insert(element.as_ref())) {
                     scribe.record(PFADD, Effect::Counted(element.as_ref()));
                     changed = true;
                 }
@@ -95,11 +137,10 @@ impl Keyspace {
             // The bytes depend on the setting, so a copy that has the default needs them all. The
             // caller's code runs first, since a panic must not come between a change and its report.
             for element in Vec::from_iter(elements.map(|it| Value::copied(it.as_ref()))) {
-                changed |= editor.add(&element);
+                changed |= editor.insert(&element);
             }
             if changed {
-                let value = ObjectRef::String(StringRef::Raw(editor.bytes));
-                scribe.record(PFADD, Effect::Replaced { value, deadline });
+                scribe.record(PFADD, Effect::Replaced { value: as_object(&editor), deadline });
             }
             Ok(changed)
         })
@@ -112,12 +153,13 @@ impl Keyspace {
     pub fn pfcount_caching(&mut self, key: impl AsRef<[u8]>) -> Result<u64> {
         self.write(Need::Nothing, key.as_ref(), |slot| {
             let Some(found) = view(slot.string()?)? else { return Ok(0) };
-            let (count, is_stale) = (found.count()?, found.cached().is_none());
+            let (count, is_stale) =
+                (found.count().map_err(from_hyperloglog)?, found.cached_count().is_none());
             if is_stale || !matches!(slot.string()?, Some(StringRef::Raw(_))) {
                 let ((string, scribe), bytes) = (slot.raw()?, &count.to_le_bytes());
-                if string[CACHE..][..bytes.len()] != *bytes {
-                    string[CACHE..][..bytes.len()].copy_from_slice(bytes);
-                    scribe.record_quietly(Effect::Patched { offset: CACHE, bytes });
+                if string[CACHED_COUNT_OFFSET..][..bytes.len()] != *bytes {
+                    string[CACHED_COUNT_OFFSET..][..bytes.len()].copy_from_slice(bytes);
+                    scribe.record_quietly(Effect::Patched { offset: CACHED_COUNT_OFFSET, bytes });
                 }
             }
             Ok(count)
@@ -135,78 +177,45 @@ impl Keyspace {
         let (destination, sparse_max) = (destination.as_ref(), self.config().hll_sparse_max_bytes);
         self.write_many(Need::Memory, |this| {
             let mut union = Union::new();
-            include(&mut union, this.peek(destination).map(|entry| entry.view()))?;
+            // The destination's error comes before any source's.
+            let own = view(as_string(this.peek(destination).map(|entry| entry.view()))?)?;
+            own.map(HyperLogLogRef::validate).transpose().map_err(from_hyperloglog)?;
             keys.into_iter().try_for_each(|key| include(&mut union, this.read(key.as_ref())))?;
             this.pass(this.selected, destination, |slot| {
                 let deadline = slot.deadline();
                 let (mut editor, scribe) = slot.hyperloglog(sparse_max)?;
-                editor.assign(&union);
-                let value = ObjectRef::String(StringRef::Raw(editor.bytes));
-                scribe.record(PFADD, Effect::Replaced { value, deadline });
+                editor.merge(&union);
+                scribe.record(PFADD, Effect::Replaced { value: as_object(&editor), deadline });
                 Ok(())
             })
         })
     }
-}
 
-/// What a server's `PFDEBUG` and `PFSELFTEST` need. A missing key gives [`Error::NoHyperLogLog`].
-#[doc(hidden)]
-impl Keyspace {
-    fn inspected(&self, key: &[u8]) -> Result<HyperLogLog<'_>> {
-        view(self.string(key)?)?.ok_or(Error::NoHyperLogLog)
-    }
-
-    /// Returns `dense` or `sparse`.
-    pub fn pfdebug_encoding(&self, key: impl AsRef<[u8]>) -> Result<&'static str> {
-        Ok(if self.inspected(key.as_ref())?.is_dense() { "dense" } else { "sparse" })
-    }
-
-    /// Spells out the runs of a sparse HyperLogLog. Fails with [`Error::NotSparse`].
-    pub fn pfdebug_decode(&self, key: impl AsRef<[u8]>) -> Result<String> {
-        self.inspected(key.as_ref())?.describe().ok_or(Error::NotSparse)
-    }
-
-    /// Makes the HyperLogLog dense, and returns whether it was sparse.
+    /// Changes the HyperLogLog at `key` to the dense encoding, and returns whether it was sparse.
+    ///
+    /// A dense one takes 12 KiB, and adding to it takes no walk. Fails with [`Error::NoSuchKey`].
     pub fn pfdebug_todense(&mut self, key: impl AsRef<[u8]>) -> Result<bool> {
         self.write(Need::Memory, key.as_ref(), |slot| {
-            if view(slot.string()?)?.ok_or(Error::NoHyperLogLog)?.is_dense() {
+            if view(slot.string()?)?.ok_or(Error::NoSuchKey)?.is_dense() {
                 return Ok(false);
             }
             let deadline = slot.deadline();
             let (mut editor, scribe) = slot.hyperloglog(0)?;
             editor.make_dense();
-            let value = ObjectRef::String(StringRef::Raw(editor.bytes));
-            scribe.record_quietly(Effect::Replaced { value, deadline });
+            scribe.record_quietly(Effect::Replaced { value: as_object(&editor), deadline });
             Ok(true)
         })
-    }
-
-    /// Makes the HyperLogLog dense, as Redis does here, and returns its 16,384 registers.
-    pub fn pfdebug_getreg(&mut self, key: impl AsRef<[u8]>) -> Result<Vec<u8>> {
-        self.at_one_time(|this| {
-            this.pfdebug_todense(&key)?;
-            let mut union = Union::new();
-            union.include(this.inspected(key.as_ref())?);
-            Ok(union.ranks.to_vec())
-        })
-    }
-
-    /// Checks the registers' packing, and the estimates up to a million random elements. An error is
-    /// the text of the reply.
-    pub fn pfselftest(&self) -> Result<(), String> {
-        self_test(&mut self.env.rng(), self.config().hll_sparse_max_bytes)
-            .map_err(|cause| format!("TESTFAILED {cause}"))
     }
 }
 
 impl<'a> Slot<'a> {
     /// Returns the HyperLogLog for editing, after checking it or making it.
     fn hyperloglog(&mut self, sparse_max: usize) -> Result<(Editor<'_>, &mut Scribe<'a>)> {
-        view(self.string()?)?.map(HyperLogLog::check).transpose()?;
-        let (bytes, scribe) = self.raw()?;
-        if bytes.is_empty() {
-            bytes.extend_from_slice(EMPTY);
+        // The check comes first because `raw` changes the string's encoding.
+        if let Some(found) = view(self.string()?)? {
+            found.validate().map_err(from_hyperloglog)?;
         }
-        Ok((Editor { bytes, sparse_max }, scribe))
+        let (bytes, scribe) = self.raw()?;
+        Ok((Editor::from_validated(SdsBuffer(bytes)).sparse_max_bytes(sparse_max), scribe))
     }
 }

@@ -97,8 +97,21 @@ impl Database {
         Some(entry.heap_bytes() + size_of::<Entry>() + 1 + indexed)
     }
 
+    /// Returns the part of [`memory_usage`](Self::memory_usage) that is the key's own entry: the
+    /// key, its metadata, and either a short value or the handle of an [`object`](Self::object).
+    pub fn entry_bytes(&self, key: impl AsRef<[u8]>) -> Option<usize> {
+        let entry = self.peek(key.as_ref())?;
+        Some(entry.heap_bytes() - entry.object().map_or(0, crate::Object::heap_bytes))
+    }
+
+    /// Returns the object that holds the value at `key`, which does not count as a use of the key.
+    ///
+    /// Returns `None` if the key is missing, or if its value is short enough to lie in its entry.
+    pub fn object(&self, key: impl AsRef<[u8]>) -> Option<&crate::Object> {
+        self.peek(key.as_ref())?.object()
+    }
+
     /// Does what [`Keyspace::dump`] does, for a database that need not be the selected one.
-    #[doc(hidden)]
     pub fn dump_with(&self, key: impl AsRef<[u8]>, config: &crate::Config) -> Option<Vec<u8>> {
         use rdb::Compression;
         let compression = if config.rdbcompression { Compression::Lzf } else { Compression::None };

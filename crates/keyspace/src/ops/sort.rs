@@ -2,7 +2,7 @@
 
 use redis_object::{Collection, End, Hash, Kind, List, ObjectRef, Score, Value};
 
-use crate::float::parse_sort_weight;
+use crate::bytes::float::parse_sort_weight;
 use crate::{Database, Error, Event, Keyspace, Result};
 
 /// The options of [`Database::sort`]. By default it orders all the items as numbers, from the lowest.

@@ -66,9 +66,9 @@ fn draw_box(page: &mut String, fields: &[(String, String)]) {
 
 pub(super) fn key(keyspace: &Keyspace, db: usize, key: &[u8]) -> Result<String, String> {
     let database = &keyspace.databases()[db];
-    let found = database.record(key).zip(database.entry_parts(key)).zip(database.memory_usage(key));
-    let ((record, (object, entry_bytes)), bytes) = found.ok_or("ERR no such key")?;
-    let (value, page) = (record.value, &mut String::new());
+    let found = database.record(key).zip(database.entry_bytes(key)).zip(database.memory_usage(key));
+    let ((record, entry_bytes), bytes) = found.ok_or("ERR no such key")?;
+    let (value, object, page) = (record.value, database.object(key), &mut String::new());
     let (kind, encoding) = (value.kind().name(), value.encoding());
     line!(
         page,

@@ -10,7 +10,7 @@ use super::count_by_words;
 macro_rules! unit {
     ($Unit:ident, $count_ones:ident, $($feature:tt),*) => {
         #[derive(Clone, Copy, Debug)]
-        pub(in crate::bitmap) struct $Unit(());
+        pub(in crate::bytes::bitmap) struct $Unit(());
 
         impl $Unit {
             #[inline]

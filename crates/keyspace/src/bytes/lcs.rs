@@ -7,7 +7,7 @@ use std::ops::Range;
 
 use redis_object::Limits;
 
-use crate::{Error, Result};
+use crate::error::{Error, Result};
 
 const WIDTH: usize = u64::BITS as usize;
 
@@ -58,7 +58,6 @@ impl Lcs {
     /// Fails with [`Error::LcsTooLarge`] where Valkey does: if a table of four bytes a pair would be
     /// over [`proto_max_bulk_len`](Limits::proto_max_bulk_len).
     #[doc(alias = "STRALGO")]
-    #[doc(hidden)]
     pub fn new(a: &[u8], b: &[u8], limits: &Limits) -> Result<Self> {
         let cells = (a.len() as u64 + 1).saturating_mul(b.len() as u64 + 1);
         limits.string_len(cells.saturating_mul(4)).or(Err(Error::LcsTooLarge))?;

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::{Error, Result};
+use crate::error::{Error, Result};
 
 /// The type and the place of an integer in a string. Its highest bit comes first.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

@@ -1,10 +1,10 @@
 //! The dense body: six bits a register, from the lowest bits of the first byte.
 
-use super::REGISTERS;
+use crate::REGISTERS;
 
 const BITS: usize = 6;
-pub(super) const MASK: u8 = (1 << BITS) - 1;
-pub(super) const LEN: usize = REGISTERS * BITS / 8;
+pub(crate) const MASK: u8 = (1 << BITS) - 1;
+pub(crate) const LEN: usize = REGISTERS * BITS / 8;
 
 /// Four registers fill three bytes.
 #[inline]
@@ -17,18 +17,18 @@ fn join([a, b, c, d]: [u8; 4]) -> [u8; 3] {
     [a | b << 6, b >> 2 | c << 4, c >> 4 | d << 2]
 }
 
-pub(super) fn unpack(body: &[u8]) -> impl Iterator<Item = [u8; 4]> {
+pub(crate) fn unpack(body: &[u8]) -> impl Iterator<Item = [u8; 4]> {
     body.as_chunks().0.iter().copied().map(split)
 }
 
-pub(super) fn pack(ranks: &[u8; REGISTERS], body: &mut [u8]) {
+pub(crate) fn pack(ranks: &[u8; REGISTERS], body: &mut [u8]) {
     for (bytes, &group) in body.as_chunks_mut().0.iter_mut().zip(ranks.as_chunks().0) {
         *bytes = join(group);
     }
 }
 
 /// Raises each of `ranks` to the body's, where that is higher.
-pub(super) fn merge(body: &[u8], ranks: &mut [u8; REGISTERS]) {
+pub(crate) fn merge(body: &[u8], ranks: &mut [u8; REGISTERS]) {
     // Unpacking a stretch first leaves a loop over bytes, which the compiler vectorises.
     const STRETCH: usize = 256;
     let mut theirs = [[0; 4]; STRETCH / 4];
@@ -40,7 +40,7 @@ pub(super) fn merge(body: &[u8], ranks: &mut [u8; REGISTERS]) {
 
 /// Raises a register to `rank`, and returns whether it was lower.
 #[inline]
-pub(super) fn raise(body: &mut [u8], index: usize, rank: u8) -> bool {
+pub(crate) fn raise(body: &mut [u8], index: usize, rank: u8) -> bool {
     let bytes = &mut body.as_chunks_mut().0[index / 4];
     let mut group = split(*bytes);
     let is_lower = group[index % 4] < rank;

@@ -38,7 +38,6 @@ fn scan_c_string(text: &[u8]) -> Option<Numeral<'_>> {
 /// ```
 #[doc(alias = "strtod")]
 #[inline]
-#[doc(hidden)]
 pub fn parse_float(text: &[u8]) -> Option<f64> {
     ordinary(text).or_else(|| Numeral::scan(text)?.in_range().map(native))
 }
@@ -56,7 +55,6 @@ pub fn parse_float(text: &[u8]) -> Option<f64> {
 /// assert_eq!(parse_float_bound(b"nan"), None);
 /// ```
 #[inline]
-#[doc(hidden)]
 pub fn parse_float_bound(text: &[u8]) -> Option<f64> {
     ordinary(text).or_else(|| Some(native(scan_c_string(text)?.nearest().value)))
 }

@@ -2,12 +2,24 @@
 //!
 //! The order of the operations decides the rounding, and so whether the count is Redis's.
 
-use std::f64::consts::LN_2;
+use core::f64::consts::LN_2;
 
-use super::{MAX_RANK, REGISTERS};
+use crate::dense;
+use crate::format::{MAX_RANK, REGISTERS};
 
 /// How many registers have each rank. No element gives one past `MAX_RANK`, and those count for nothing.
-pub(super) type Histogram = [u32; 64];
+pub(crate) type Histogram = [u32; 64];
+
+/// Counts the registers of each rank. Neighbours are often equal, so each of four has its own counts.
+pub(crate) fn histogram(groups: impl Iterator<Item = [u8; 4]>) -> Histogram {
+    let mut counts: [Histogram; 4] = [[0; _]; _];
+    for group in groups {
+        for (counts, rank) in counts.iter_mut().zip(group) {
+            counts[usize::from(rank & dense::MASK)] += 1;
+        }
+    }
+    core::array::from_fn(|rank| counts.iter().map(|counts| counts[rank]).sum())
+}
 
 /// Adds terms to `sum` until one no longer changes it.
 fn converge(mut sum: f64, mut term: impl FnMut() -> f64) -> f64 {
@@ -39,18 +51,18 @@ fn tau(share: f64) -> f64 {
     }
     let (mut root, mut weight) = (share, 1.0);
     let term = || {
-        (root, weight) = (root.sqrt(), weight * 0.5);
+        (root, weight) = (libm::sqrt(root), weight * 0.5);
         -(1.0 - root) * (1.0 - root) * weight
     };
     converge(1.0 - share, term) / 3.0
 }
 
 /// Returns the count, or 2⁶³ if it is more.
-pub(super) fn estimate(histogram: &Histogram) -> u64 {
+pub(crate) fn estimate(histogram: &Histogram) -> u64 {
     const ALL: f64 = REGISTERS as f64;
     let share = |rank: usize| f64::from(histogram[rank]) / ALL;
     let halve = |sum: f64, &count: &u32| (sum + f64::from(count)) * 0.5;
     let sum = histogram[1..MAX_RANK].iter().rfold(ALL * tau(1.0 - share(MAX_RANK)), halve);
     let count = 0.5 / LN_2 * ALL * ALL / (sum + ALL * sigma(share(0)));
-    (count.round() as u64).min(1 << 63)
+    (libm::round(count) as u64).min(1 << 63)
 }

@@ -8,9 +8,12 @@
 //!
 //! The same registers can be cut into runs in many ways. Edits here cut them where Redis does.
 
-use sds::Sds;
+use alloc::format;
+use alloc::string::String;
+use alloc::vec::Vec;
 
-use super::{HEADER, REGISTERS};
+use crate::Buffer;
+use crate::format::{HEADER, REGISTERS};
 
 const LONG: u8 = 0x40;
 const RANKED: u8 = 0x80;
@@ -19,14 +22,15 @@ const MAX_RANKED_LEN: usize = 4;
 const MAX_RANK: u8 = 32;
 
 #[derive(Clone, Copy)]
-pub(super) struct Run {
-    pub(super) rank: u8,
-    pub(super) len: usize,
-    /// The bytes that spell it.
+pub(crate) struct Run {
+    pub(crate) rank: u8,
+    pub(crate) len: usize,
+    /// The bytes that encode it.
     size: usize,
 }
 
 impl Run {
+    #[inline]
     fn new(rank: u8, len: usize) -> Self {
         Self { rank, len, size: if len > MAX_SHORT_LEN { 2 } else { len.min(1) } }
     }
@@ -42,6 +46,7 @@ impl Run {
         Some(Self { rank, len: usize::from(less_one) + 1, size })
     }
 
+    #[inline]
     fn write(self, bytes: &mut [u8]) {
         let [high, low] = (self.len.saturating_sub(1) as u16).to_be_bytes();
         match (self.size, self.rank) {
@@ -53,13 +58,13 @@ impl Run {
     }
 }
 
-pub(super) fn runs(mut body: &[u8]) -> impl Iterator<Item = Run> {
-    std::iter::from_fn(move || Run::read(body).inspect(|run| body = &body[run.size..]))
+pub(crate) fn runs(mut body: &[u8]) -> impl Iterator<Item = Run> {
+    core::iter::from_fn(move || Run::read(body).inspect(|run| body = &body[run.size..]))
 }
 
 /// Where a walk has got to.
 #[derive(Default)]
-struct Place {
+struct Position {
     /// The offset of the next run.
     at: usize,
     /// The offset of the run before it, or of the first.
@@ -84,21 +89,30 @@ fn short_runs(bytes: [u8; 8]) -> Option<usize> {
 }
 
 /// Walks to the run that holds register `index`, or as far as there are runs.
-fn seek(body: &[u8], index: usize) -> Place {
-    let mut place = Place::default();
+fn seek(body: &[u8], index: usize) -> Position {
+    let mut position = Position::default();
     loop {
-        let rest = &body[place.at..];
+        let rest = &body[position.at..];
         if let Some(len) = rest.first_chunk().copied().and_then(short_runs)
-            && place.first + len <= index
+            && position.first + len <= index
         {
-            place = Place { at: place.at + 8, previous: place.at + 7, first: place.first + len };
+            position = Position {
+                at: position.at + 8,
+                previous: position.at + 7,
+                first: position.first + len,
+            };
             continue;
         }
         // Single steps lead to the register, or past the long run that is in the way.
         loop {
-            let run = Run::read(&body[place.at..]).filter(|run| place.first + run.len <= index);
-            let Some(Run { len, size, .. }) = run else { return place };
-            place = Place { at: place.at + size, previous: place.at, first: place.first + len };
+            let run =
+                Run::read(&body[position.at..]).filter(|run| position.first + run.len <= index);
+            let Some(Run { len, size, .. }) = run else { return position };
+            position = Position {
+                at: position.at + size,
+                previous: position.at,
+                first: position.first + len,
+            };
             if size > 1 {
                 break;
             }
@@ -106,66 +120,71 @@ fn seek(body: &[u8], index: usize) -> Place {
     }
 }
 
-pub(super) fn is_sound(body: &[u8]) -> bool {
+pub(crate) fn is_valid(body: &[u8]) -> bool {
     let end = seek(body, REGISTERS);
     (end.at, end.first) == (body.len(), REGISTERS)
 }
 
-/// Raises a register of a sound string to `rank`, and returns whether it was lower. Returns `None`,
-/// with nothing changed, if the rank has no spelling or the string would grow past `max_len`.
-pub(super) fn raise(string: &mut Sds, index: usize, rank: u8, max_len: usize) -> Option<bool> {
+/// Raises a register of a valid string to `rank`, and returns whether it was lower. Returns `None`,
+/// with nothing changed, if the rank cannot be encoded or the string would grow past `max_len`.
+pub(crate) fn raise(
+    string: &mut impl Buffer,
+    index: usize,
+    rank: u8,
+    max_len: usize,
+) -> Option<bool> {
     if rank > MAX_RANK {
         return None;
     }
-    let place = seek(&string[HEADER..], index);
-    let mut at = HEADER + place.at;
-    let old = Run::read(&string[at..]).expect("the runs cover every register");
+    let position = seek(&string.as_ref()[HEADER..], index);
+    let mut at = HEADER + position.at;
+    let old = Run::read(&string.as_ref()[at..]).expect("the runs cover every register");
     if old.rank >= rank {
         return Some(false);
     }
 
-    let before = index - place.first;
+    let before = index - position.first;
     let pieces =
         [Run::new(old.rank, before), Run::new(rank, 1), Run::new(old.rank, old.len - before - 1)];
     let size: usize = pieces.iter().map(|run| run.size).sum();
-    if size > old.size && string.len() + size - old.size > max_len {
+    if size > old.size && string.as_ref().len() + size - old.size > max_len {
         return None;
     }
-    refit(string, at, old.size, size);
+    resize_gap(string, at, old.size, size);
     for run in pieces {
-        run.write(&mut string[at..]);
+        run.write(&mut string.as_mut()[at..]);
         at += run.size;
     }
-    tidy(string, HEADER + place.previous);
+    join_runs(string, HEADER + position.previous);
     Some(true)
 }
 
 /// Turns the `old` bytes at `at` into room for `new` ones.
-fn refit(string: &mut Sds, at: usize, old: usize, new: usize) {
-    let (old_len, new_len) = (string.len(), string.len() + new - old);
-    string.resize(old_len.max(new_len), 0);
-    string.copy_within(at + old..old_len, at + new);
-    string.truncate(new_len);
+fn resize_gap(string: &mut impl Buffer, at: usize, old: usize, new: usize) {
+    let (old_len, new_len) = (string.as_ref().len(), string.as_ref().len() + new - old);
+    string.resize(old_len.max(new_len));
+    string.as_mut().copy_within(at + old..old_len, at + new);
+    string.resize(new_len);
 }
 
 /// Joins neighbours of one rank, in the few steps from `at` that Redis takes.
-fn tidy(string: &mut Sds, mut at: usize) {
+fn join_runs(string: &mut impl Buffer, mut at: usize) {
     const STEPS: usize = 5;
     for _ in 0..STEPS {
-        let Some(run) = Run::read(&string[at..]) else { return };
+        let Some(run) = Run::read(&string.as_ref()[at..]) else { return };
         let joins = |next: &Run| {
             run.rank > 0 && run.rank == next.rank && run.len + next.len <= MAX_RANKED_LEN
         };
-        if let Some(next) = Run::read(&string[at + run.size..]).filter(joins) {
-            refit(string, at, 2, 1);
-            Run::new(run.rank, run.len + next.len).write(&mut string[at..]);
+        if let Some(next) = Run::read(&string.as_ref()[at + run.size..]).filter(joins) {
+            resize_gap(string, at, 2, 1);
+            Run::new(run.rank, run.len + next.len).write(&mut string.as_mut()[at..]);
         } else {
             at += run.size;
         }
     }
 }
 
-pub(super) fn describe(body: &[u8]) -> String {
+pub(crate) fn describe(body: &[u8]) -> String {
     let words = runs(body).map(|run| match run {
         Run { rank: 0, len, size: 1 } => format!("z:{len}"),
         Run { rank: 0, len, .. } => format!("Z:{len}"),

@@ -97,7 +97,7 @@ fn write_shifted(text: &mut String, number: u64, mut shift: u32) -> fmt::Result 
     limbs.iter().rev().try_for_each(|limb| write!(text, "{limb:09}"))
 }
 
-/// Takes the shortest decimal that spells the float, as a client would send it. So `0.1` is a tenth
+/// Takes the shortest decimal that reads back as the float, as a client would send it. So `0.1` is a tenth
 /// to 64 bits, not to 53.
 impl From<f64> for LongDouble {
     fn from(float: f64) -> Self {
