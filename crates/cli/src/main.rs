@@ -5,12 +5,15 @@ mod export;
 mod folder;
 mod inspect;
 mod json;
+mod logger;
 mod serve;
 mod shell;
+mod signals;
 mod text;
 
-use std::io::{self, Write};
+use std::io;
 use std::process::ExitCode;
+use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use clap::{Parser, Subcommand};
 
@@ -39,6 +42,10 @@ enum Command {
 
 fn run(program: Program) -> anyhow::Result<()> {
     match program.command {
+        Some(Command::Serve(_)) => logger::install_for_server()?,
+        _ => logger::install_for_terminal(),
+    }
+    match program.command {
         Some(Command::Run(run)) => run.run(),
         Some(Command::Serve(serve)) => serve.run(),
         Some(Command::Export(export)) => export.run(),
@@ -47,18 +54,24 @@ fn run(program: Program) -> anyhow::Result<()> {
     }
 }
 
+/// Locks even a poisoned mutex, so that one panic does not stop logging or shutting down.
+fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
 /// Whether whoever reads the output has seen enough, as `head` does.
 fn is_closed_pipe(error: &anyhow::Error) -> bool {
     error.downcast_ref::<io::Error>().is_some_and(|it| it.kind() == io::ErrorKind::BrokenPipe)
 }
 
 fn main() -> ExitCode {
-    match run(Program::parse()) {
+    let status = match run(Program::parse()) {
         Err(error) if !is_closed_pipe(&error) => {
-            // If standard error is closed too, the exit status is all that is left.
-            _ = writeln!(io::stderr(), "redroot: {error:#}");
+            logger::print_fatal(&error);
             ExitCode::FAILURE
         }
         _ => ExitCode::SUCCESS,
-    }
+    };
+    log::logger().flush();
+    status
 }

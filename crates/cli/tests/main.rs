@@ -1,8 +1,12 @@
 //! Tests that run the program.
 
+#[cfg(unix)]
+mod daemon;
 mod export;
 mod input;
 mod inspect;
+#[cfg(unix)]
+mod prompt;
 mod serve;
 mod shell;
 

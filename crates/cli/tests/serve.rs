@@ -9,17 +9,17 @@ use redis::Commands;
 use crate::*;
 
 /// A server that is killed when this is dropped.
-struct Server {
-    child: Child,
-    address: String,
+pub(crate) struct Server {
+    pub(crate) child: Child,
+    pub(crate) address: String,
 }
 
 impl Server {
-    fn start(flags: &[&str]) -> Self {
+    pub(crate) fn start(flags: &[&str]) -> Self {
         Self::spawn(program(&["serve", "--port", "0"]).args(flags))
     }
 
-    fn spawn(command: &mut Command) -> Self {
+    pub(crate) fn spawn(command: &mut Command) -> Self {
         let (mut child, mut line) = (command.spawn().unwrap(), String::new());
         BufReader::new(child.stdout.take().unwrap()).read_line(&mut line).unwrap();
         let address = line.trim().rsplit(' ').next().unwrap().into();
@@ -33,7 +33,7 @@ impl Server {
             .unwrap()
     }
 
-    fn socket(&self, request: impl AsRef<[u8]>) -> TcpStream {
+    pub(crate) fn socket(&self, request: impl AsRef<[u8]>) -> TcpStream {
         let mut stream = TcpStream::connect(&self.address).unwrap();
         stream.set_read_timeout(Some(Duration::from_secs(60))).unwrap();
         stream.write_all(request.as_ref()).unwrap();
@@ -58,7 +58,7 @@ impl Drop for Server {
 }
 
 #[track_caller]
-fn expect(mut stream: &TcpStream, expected: &str) {
+pub(crate) fn expect(mut stream: &TcpStream, expected: &str) {
     let mut bytes = vec![0; expected.len()];
     stream.read_exact(&mut bytes).unwrap();
     assert_eq!(String::from_utf8_lossy(&bytes), expected);

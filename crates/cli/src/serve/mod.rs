@@ -1,6 +1,8 @@
 //! `redroot serve`: its flags, and starting and stopping.
 
+mod descriptors;
 mod server;
+mod socket;
 
 use std::io::{self, Write};
 use std::net::{IpAddr, Ipv4Addr, SocketAddr};
@@ -11,6 +13,7 @@ use clap::{Arg, ArgMatches, Command};
 use redroot::{Store, StoreBuilder};
 
 use self::server::Server;
+use crate::signals;
 
 /// Redis's default: after an hour and one change, five minutes and 100, or a minute and 10,000.
 const SAVE_POINTS: &str = "3600 1 300 100 60 10000";
@@ -65,7 +68,7 @@ impl clap::FromArgMatches for Settings {
 }
 
 impl Serve {
-    /// Returns what makes the store, once the flags have proved to fit together.
+    /// Checks the flags against each other, and returns a builder with those settings.
     fn builder(&self) -> Result<StoreBuilder> {
         let has_log =
             |dir: &PathBuf| dir.join("appendonly.aof").metadata().is_ok_and(|it| it.len() > 0);
@@ -96,19 +99,21 @@ impl Serve {
 
     pub(crate) fn run(&self) -> Result<()> {
         let (builder, address) = (self.builder()?, SocketAddr::new(self.bind, self.port));
-        // A port that is taken should come to light before a long load.
+        // Bind first, so that a port in use is reported before a long load.
         let mut server =
             Server::bind(address).with_context(|| format!("cannot listen on {address}"))?;
         let store = match &self.dir {
             Some(dir) => crate::folder::open(builder, dir)?,
             None => builder.build(),
         };
-        ctrlc::set_handler(server.stopper())?;
+        let shutdown = server.shutdown_handle();
+        signals::on_stop(move |signal| shutdown.request(signal))?;
         _ = writeln!(io::stdout(), "Ready to accept connections on {}", server.address()?);
         let served = server.run(&store);
         store.close()?;
+        log::info!("the store is closed; exiting");
         // Freeing every key would only delay the exit.
         std::mem::forget(store);
-        Ok(served?)
+        served
     }
 }

@@ -5,97 +5,114 @@
 //! so a busy client cannot shut the others out.
 
 use std::collections::BTreeSet;
-use std::io::{self, ErrorKind, Read, Write};
+use std::io::{self, ErrorKind, Write};
 use std::mem;
 use std::net::SocketAddr;
-use std::sync::atomic::AtomicBool;
-use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Arc, Mutex};
 use std::task::Wake;
 use std::thread::{self, ThreadId};
 use std::time::{Duration, Instant};
 
+use anyhow::{Result, ensure};
 use mio::net::{TcpListener, TcpStream};
 use mio::{Events, Interest, Poll, Token};
-use redroot::{Connection, Store};
+use redroot::{Connection, Reply, Store};
 use slab::Slab;
 
+use super::descriptors::ClientCapacity;
+use super::socket::{self, Socket};
+use crate::lock;
+use crate::signals::Signal;
+
 const LISTENER: Token = Token(usize::MAX);
-const ALARM: Token = Token(usize::MAX - 1);
+const NOTIFIER: Token = Token(usize::MAX - 1);
 /// The most bytes that one turn reads from a socket.
-const READ: usize = 64 << 10;
+const READ_SIZE: usize = 64 << 10;
 /// How long to wait after `accept` has failed, as it does when no descriptor is free.
 const ACCEPT_RETRY: Duration = Duration::from_millis(100);
 
 pub(super) struct Server {
     poll: Poll,
     listener: TcpListener,
-    alarm: Arc<Alarm>,
-    links: Slab<Link>,
-    /// When links have to be fed regardless. The listener's retry is among them.
+    capacity: ClientCapacity,
+    notifier: Arc<Notifier>,
+    sockets: Slab<Socket>,
+    /// The connections' deadlines, such as a blocking pop's timeout, and when to retry `accept`.
     timers: BTreeSet<(Instant, Token)>,
-    /// The links that the next turn is to serve.
-    due: Vec<Token>,
+    /// The sockets to serve in the next turn.
+    scheduled: Vec<Token>,
 }
 
-/// A socket and its connection.
-struct Link {
-    stream: TcpStream,
-    connection: Connection,
-    timer: Option<Instant>,
-    is_due: bool,
-    is_readable: bool,
-    /// Whether the client has closed its side, so that reading has to go on until it says so.
-    has_hung_up: bool,
-    has_failed: bool,
-}
-
-/// How the loop is woken by anything but a socket.
-struct Alarm {
+/// Wakes the loop for anything but socket readiness.
+struct Notifier {
     waker: mio::Waker,
-    thread: ThreadId,
+    loop_thread: ThreadId,
     woken: Mutex<Vec<Token>>,
-    is_stopping: AtomicBool,
+    /// A signal that the loop has yet to act on.
+    signal: Mutex<Option<Signal>>,
 }
 
-/// One link's waker. It may outlive the link, and then costs its successor an idle turn.
-struct Ticket(Token, Arc<Alarm>);
+/// One connection's waker. If it outlives the connection, the socket that reuses the token gets a
+/// harmless extra turn.
+struct ConnectionWaker(Token, Arc<Notifier>);
 
-impl Wake for Ticket {
+impl Wake for ConnectionWaker {
     fn wake(self: Arc<Self>) {
-        let Self(token, alarm) = &*self;
-        alarm.woken.lock().expect("nothing panics under this lock").push(*token);
-        if thread::current().id() != alarm.thread {
-            _ = alarm.waker.wake();
+        let Self(token, notifier) = &*self;
+        lock(&notifier.woken).push(*token);
+        // The loop checks `woken` before it polls, so its own thread can skip the system call.
+        if thread::current().id() != notifier.loop_thread {
+            _ = notifier.waker.wake();
         }
     }
 }
 
+/// Asks the loop to shut down, from another thread.
+pub(super) struct ShutdownHandle(Arc<Notifier>);
+
+impl ShutdownHandle {
+    pub(super) fn request(&self, signal: Signal) {
+        *lock(&self.0.signal) = Some(signal);
+        _ = self.0.waker.wake();
+    }
+}
+
+/// Runs `SHUTDOWN`, which leaves the store open if the data cannot be saved.
+fn shut_down(store: &Store, signal: Signal) -> Result<()> {
+    log::info!("received {signal}; shutting down");
+    if let Reply::Error(error) = store.client().execute(&["SHUTDOWN"]) {
+        let cause = error.strip_prefix("ERR ").unwrap_or(&error);
+        ensure!(!store.is_closed(), "{cause}");
+        log::error!(
+            "still serving, since exiting would lose data: {cause}; \
+             mend that and signal again, or send SHUTDOWN NOSAVE"
+        );
+    }
+    Ok(())
+}
+
 impl Server {
     pub(super) fn bind(address: SocketAddr) -> io::Result<Self> {
+        let capacity = ClientCapacity::reserve();
         let (poll, mut listener) = (Poll::new()?, TcpListener::bind(address)?);
+        // The default backlog would turn away a thousand clients that connect at once.
         #[cfg(unix)]
-        {
-            use rustix::process::{Resource, Rlimit, getrlimit, setrlimit};
-            // The defaults would turn away a thousand clients that connect at once.
-            rustix::net::listen(&listener, 4096)?;
-            let limit = getrlimit(Resource::Nofile);
-            _ = setrlimit(Resource::Nofile, Rlimit { current: limit.maximum, ..limit });
-        }
+        rustix::net::listen(&listener, 4096)?;
         poll.registry().register(&mut listener, LISTENER, Interest::READABLE)?;
-        let alarm = Arc::new(Alarm {
-            waker: mio::Waker::new(poll.registry(), ALARM)?,
-            thread: thread::current().id(),
+        let notifier = Arc::new(Notifier {
+            waker: mio::Waker::new(poll.registry(), NOTIFIER)?,
+            loop_thread: thread::current().id(),
             woken: Mutex::default(),
-            is_stopping: AtomicBool::new(false),
+            signal: Mutex::default(),
         });
         Ok(Self {
             poll,
             listener,
-            alarm,
-            links: Slab::new(),
+            capacity,
+            notifier,
+            sockets: Slab::new(),
             timers: BTreeSet::new(),
-            due: Vec::new(),
+            scheduled: Vec::new(),
         })
     }
 
@@ -103,85 +120,92 @@ impl Server {
         self.listener.local_addr()
     }
 
-    /// Returns what ends [`run`](Self::run) from another thread.
-    pub(super) fn stopper(&self) -> impl Fn() + Send + 'static {
-        let alarm = self.alarm.clone();
-        move || {
-            alarm.is_stopping.store(true, Relaxed);
-            _ = alarm.waker.wake();
-        }
+    pub(super) fn shutdown_handle(&self) -> ShutdownHandle {
+        ShutdownHandle(self.notifier.clone())
     }
 
-    /// Serves until it is stopped or the store closes, and then closes every socket.
-    pub(super) fn run(&mut self, store: &Store) -> io::Result<()> {
+    /// Serves until a signal or `SHUTDOWN` closes the store, and then closes every socket.
+    pub(super) fn run(&mut self, store: &Store) -> Result<()> {
+        self.capacity.lower_maxclients(store);
         let (mut events, mut buffer, mut turn) =
-            (Events::with_capacity(1024), vec![0; READ], Vec::new());
-        while !self.alarm.is_stopping.load(Relaxed) && !store.is_closed() {
+            (Events::with_capacity(1024), vec![0; READ_SIZE], Vec::new());
+        while !store.is_closed() {
             self.wait(&mut events, store)?;
-            mem::swap(&mut turn, &mut self.due);
-            turn.iter().for_each(|token| self.links[token.0].feed(&mut buffer));
+            mem::swap(&mut turn, &mut self.scheduled);
+            turn.iter().for_each(|token| self.sockets[token.0].feed(&mut buffer));
             turn.drain(..).for_each(|token| self.flush(token));
+            let signal = lock(&self.notifier.signal).take();
+            signal.map_or(Ok(()), |signal| shut_down(store, signal))?;
         }
-        self.links.clear();
+        self.sockets.clear();
         Ok(())
     }
 
-    /// Waits until something is due.
+    /// Waits for socket readiness, a waker or a timer, and schedules the sockets concerned.
     fn wait(&mut self, events: &mut Events, store: &Store) -> io::Result<()> {
         self.take_woken();
         let next_timer =
             self.timers.first().map(|(at, _)| at.saturating_duration_since(Instant::now()));
-        let timeout = if self.due.is_empty() { next_timer } else { Some(Duration::ZERO) };
+        let timeout = if self.scheduled.is_empty() { next_timer } else { Some(Duration::ZERO) };
         match self.poll.poll(events, timeout) {
             Err(error) if error.kind() == ErrorKind::Interrupted => return Ok(()),
             outcome => outcome?,
         }
         for event in events.iter() {
-            if let Some(link) = self.links.get_mut(event.token().0) {
-                link.has_hung_up |= event.is_read_closed() || event.is_error();
-                link.is_readable |= event.is_readable() || link.has_hung_up;
+            if let Some(socket) = self.sockets.get_mut(event.token().0) {
+                socket.has_hung_up |= event.is_read_closed() || event.is_error();
+                socket.is_readable |= event.is_readable() || socket.has_hung_up;
             }
-            self.attend(event.token(), store);
+            self.dispatch(event.token(), store);
         }
         while let Some(&(at, token)) = self.timers.first()
             && at <= Instant::now()
         {
             self.timers.pop_first();
-            self.links.get_mut(token.0).into_iter().for_each(|link| link.timer = None);
-            self.attend(token, store);
+            self.sockets.get_mut(token.0).into_iter().for_each(|socket| socket.timer = None);
+            self.dispatch(token, store);
         }
         Ok(())
     }
 
-    fn attend(&mut self, token: Token, store: &Store) {
+    fn dispatch(&mut self, token: Token, store: &Store) {
         match token {
             LISTENER => self.accept(store),
-            ALARM => self.take_woken(),
-            _ => self.make_due(token),
+            NOTIFIER => self.take_woken(),
+            _ => self.schedule(token),
         }
     }
 
     fn take_woken(&mut self) {
-        let woken =
-            mem::take(&mut *self.alarm.woken.lock().expect("nothing panics under this lock"));
-        woken.into_iter().for_each(|token| self.make_due(token));
+        let woken = mem::take(&mut *lock(&self.notifier.woken));
+        woken.into_iter().for_each(|token| self.schedule(token));
     }
 
-    fn make_due(&mut self, token: Token) {
-        if self.links.get_mut(token.0).is_some_and(|link| !mem::replace(&mut link.is_due, true)) {
-            self.due.push(token);
+    fn schedule(&mut self, token: Token) {
+        if self
+            .sockets
+            .get_mut(token.0)
+            .is_some_and(|socket| !mem::replace(&mut socket.is_scheduled, true))
+        {
+            self.scheduled.push(token);
         }
     }
 
     fn accept(&mut self, store: &Store) {
+        // `CONFIG SET` may have raised it.
+        self.capacity.lower_maxclients(store);
         loop {
             match self.listener.accept() {
                 Ok((mut stream, address)) => match self.connect(&mut stream, address, store) {
-                    Ok(connection) => _ = self.links.insert(Link::new(stream, connection)),
-                    Err(error) => _ = stream.write_all(format!("-ERR {error}\r\n").as_bytes()),
+                    Ok(connection) => _ = self.sockets.insert(Socket::new(stream, connection)),
+                    Err(error) => {
+                        log::warn!("refused the client at {address}: {error}");
+                        _ = stream.write_all(format!("-ERR {error}\r\n").as_bytes());
+                    }
                 },
                 Err(error) if error.kind() == ErrorKind::WouldBlock => return,
-                Err(_) => {
+                Err(error) => {
+                    log::warn!("cannot accept a client: {error}");
                     self.timers.retain(|&(_, token)| token != LISTENER);
                     self.timers.insert((Instant::now() + ACCEPT_RETRY, LISTENER));
                     return;
@@ -195,66 +219,35 @@ impl Server {
         stream: &mut TcpStream,
         from: SocketAddr,
         store: &Store,
-    ) -> anyhow::Result<Connection> {
-        // `CONFIG SET` may have taken away the password that the address was allowed under.
+    ) -> Result<Connection> {
+        // `--bind` needed a password for a public address, but `CONFIG SET` may have removed it.
         let is_safe =
             from.ip().to_canonical().is_loopback() || store.settings().requirepass.is_some();
-        anyhow::ensure!(is_safe, "there is no password, so only local clients are served");
-        let token = Token(self.links.vacant_key());
-        let connection = store.connect(from, Arc::new(Ticket(token, self.alarm.clone())).into())?;
-        stream.set_nodelay(true)?;
+        ensure!(is_safe, "there is no password, so only local clients are served");
+        let token = Token(self.sockets.vacant_key());
+        let waker = Arc::new(ConnectionWaker(token, self.notifier.clone()));
+        let connection = store.connect(from, waker.into())?;
+        socket::set_options(stream)?;
         self.poll.registry().register(stream, token, Interest::READABLE | Interest::WRITABLE)?;
         Ok(connection)
     }
 
-    /// Writes a link's replies, and then closes it or notes when it is next due.
+    /// Writes a socket's replies, and then closes it or schedules its next turn.
     fn flush(&mut self, token: Token) {
-        let link = &mut self.links[token.0];
-        let is_over = link.connection.write_to(&link.stream).is_err()
-            || link.has_failed
-            || link.connection.is_finished();
-        let timer = link.connection.deadline().filter(|_| !is_over);
-        if timer != link.timer {
-            mem::replace(&mut link.timer, timer).map(|old| self.timers.remove(&(old, token)));
+        let socket = &mut self.sockets[token.0];
+        let should_close = socket.connection.write_to(&socket.stream).is_err()
+            || socket.has_failed
+            || socket.connection.is_finished();
+        let timer = socket.connection.deadline().filter(|_| !should_close);
+        if timer != socket.timer {
+            mem::replace(&mut socket.timer, timer).map(|old| self.timers.remove(&(old, token)));
             self.timers.extend(timer.map(|at| (at, token)));
         }
-        link.is_due = link.is_readable;
-        if is_over {
-            _ = self.poll.registry().deregister(&mut self.links.remove(token.0).stream);
-        } else if link.is_due {
-            self.due.push(token);
-        }
-    }
-}
-
-impl Link {
-    fn new(stream: TcpStream, connection: Connection) -> Self {
-        let (timer, is_due, is_readable, has_hung_up, has_failed) = Default::default();
-        Self { stream, connection, timer, is_due, is_readable, has_hung_up, has_failed }
-    }
-
-    fn feed(&mut self, buffer: &mut [u8]) {
-        if !self.is_readable {
-            return self.connection.feed(&[]);
-        }
-        match self.stream.read(buffer) {
-            Ok(0) => {
-                self.is_readable = false;
-                self.connection.end_input();
-            }
-            Ok(len) => {
-                // A short read has emptied the socket, which spares the read that would say so. Only
-                // epoll and kqueue then report the next bytes.
-                self.is_readable = len == buffer.len() || self.has_hung_up || cfg!(not(unix));
-                self.connection.feed(&buffer[..len]);
-            }
-            Err(error)
-                if matches!(error.kind(), ErrorKind::WouldBlock | ErrorKind::Interrupted) =>
-            {
-                self.is_readable = error.kind() == ErrorKind::Interrupted;
-                self.connection.feed(&[]);
-            }
-            Err(_) => self.has_failed = true,
+        socket.is_scheduled = socket.is_readable;
+        if should_close {
+            _ = self.poll.registry().deregister(&mut self.sockets.remove(token.0).stream);
+        } else if socket.is_scheduled {
+            self.scheduled.push(token);
         }
     }
 }

@@ -5,6 +5,7 @@ mod help;
 mod lines;
 mod prompt;
 mod reply;
+mod terminal;
 
 use std::fs::File;
 use std::io::{self, BufReader, IsTerminal, Read, Write};

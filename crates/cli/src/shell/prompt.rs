@@ -1,7 +1,10 @@
-//! The prompt: editing, history, completion and Ctrl-C.
+//! The prompt: editing, history, completion and signals.
 
-use std::io;
+use std::io::{self, ErrorKind};
 use std::path::PathBuf;
+use std::sync::Arc;
+use std::thread;
+use std::time::Duration;
 
 use anyhow::Result;
 use redroot::{Reply, Store};
@@ -10,18 +13,20 @@ use rustyline::error::ReadlineError;
 use rustyline::history::FileHistory;
 use rustyline::{CompletionType, Config, Context, Editor};
 
+use super::terminal::Terminal;
 use super::{Shell, help};
+use crate::signals::{self, Signal};
 
 /// The most keys that completion looks at, and the most that it offers.
 const KEYS_SEEN: usize = 100_000;
 const KEYS_OFFERED: usize = 100;
 
-struct Words {
+struct Completions {
     store: Store,
     db: usize,
 }
 
-impl Words {
+impl Completions {
     /// Returns the keys that start with `start` and need no quotes.
     fn keys(&self, start: &str) -> Vec<String> {
         self.store.read(|keyspace| {
@@ -35,7 +40,7 @@ impl Words {
     }
 }
 
-impl Completer for Words {
+impl Completer for Completions {
     type Candidate = String;
 
     /// Completes the name of a command, and after that its keywords and the keys.
@@ -70,12 +75,12 @@ impl Completer for Words {
     }
 }
 
-impl rustyline::hint::Hinter for Words {
+impl rustyline::hint::Hinter for Completions {
     type Hint = String;
 }
-impl rustyline::highlight::Highlighter for Words {}
-impl rustyline::validate::Validator for Words {}
-impl rustyline::Helper for Words {}
+impl rustyline::highlight::Highlighter for Completions {}
+impl rustyline::validate::Validator for Completions {}
+impl rustyline::Helper for Completions {}
 
 /// Returns the file of the history, unless `REDROOT_HISTFILE` is set and empty.
 fn history_file() -> Option<PathBuf> {
@@ -91,24 +96,51 @@ fn may_hold_password(line: &str) -> bool {
     words.iter().take(5).any(is_secret)
 }
 
-/// Makes a signal end a blocking pop, or else the program.
-fn handle_signals(shell: &Shell) -> Result<()> {
-    let (store, id) = (shell.store.clone(), shell.client.id().to_string());
-    Ok(ctrlc::set_handler(move || {
-        if store.client().execute(&["CLIENT", "UNBLOCK", &id]) != Reply::Integer(1) {
-            // Every write that was answered is in the log, and closing could wait for a long one.
-            _ = store.sync();
-            std::process::exit(130);
+/// Ends the client's blocking pop. Returns false if its command is of another kind, and is still
+/// running after a second.
+fn interrupt(store: &Store, id: &str, terminal: &Terminal) -> bool {
+    let Some(line) = terminal.running_line() else { return true };
+    // The signal can come just before the pop blocks, or just before a quick command ends.
+    (0..100).any(|_| {
+        let has_ended = terminal.running_line() != Some(line)
+            || store.client().execute(&["CLIENT", "UNBLOCK", id]) == Reply::Integer(1);
+        if !has_ended {
+            thread::sleep(Duration::from_millis(10));
         }
-    })?)
+        has_ended
+    })
+}
+
+/// Makes SIGINT end a blocking pop, and SIGTERM and SIGHUP end the program.
+fn handle_signals(shell: &Shell, terminal: Arc<Terminal>) -> Result<()> {
+    let (store, id) = (shell.store.clone(), shell.client.id().to_string());
+    signals::on_stop(move |signal| {
+        let is_interrupt = signal == Signal::Interrupt;
+        if is_interrupt && interrupt(&store, &id, &terminal) {
+            return;
+        }
+        terminal.exit(|| {
+            // Closing waits for the command that the user is trying to get away from. With a log,
+            // a sync is enough to keep every write that was answered.
+            let can_skip_close = is_interrupt && store.settings().appendonly;
+            let outcome = if can_skip_close { store.sync() } else { store.close() };
+            outcome.inspect_err(|error| log::error!("{error}")).map_or(1, |()| signal.exit_status())
+        });
+    })
+}
+
+fn refuse_encoding() {
+    log::error!(r#"the line is not UTF-8, so it has not run; write other bytes as "\xff""#);
 }
 
 pub(super) fn run(shell: &mut Shell) -> Result<()> {
+    let terminal = Terminal::open()?;
+    let _restore = terminal.restore_on_drop();
     let config = Config::builder().completion_type(CompletionType::List).max_history_size(1000)?;
     let (mut editor, history) =
-        (Editor::<Words, FileHistory>::with_config(config.build())?, history_file());
-    // The editor has set a handler of its own, which this replaces.
-    handle_signals(shell)?;
+        (Editor::<Completions, FileHistory>::with_config(config.build())?, history_file());
+    // The editor has set its own handler for SIGINT, which this replaces.
+    handle_signals(shell, terminal.clone())?;
     // The shell works without a history, so a missing or read-only file is no error.
     history.iter().for_each(|path| _ = editor.load_history(path));
     println!(
@@ -117,10 +149,15 @@ pub(super) fn run(shell: &mut Shell) -> Result<()> {
     );
     while !shell.has_exited {
         let db = shell.client.selected();
-        editor.set_helper(Some(Words { store: shell.store.clone(), db }));
+        editor.set_helper(Some(Completions { store: shell.store.clone(), db }));
         let db = if db == 0 { String::new() } else { format!("[{db}]") };
         let transaction = if shell.client.is_in_transaction() { "(TX)" } else { "" };
-        let line = match editor.readline(&format!("redroot{db}{transaction}> ")) {
+        let prompt = format!("redroot{db}{transaction}> ");
+        let line = match terminal.edit(|| editor.readline(&prompt)) {
+            Err(ReadlineError::Io(error)) if error.kind() == ErrorKind::InvalidData => {
+                refuse_encoding();
+                continue;
+            }
             Err(ReadlineError::Interrupted) => continue,
             Err(ReadlineError::Eof) => break,
             line => line?,
@@ -130,7 +167,11 @@ pub(super) fn run(shell: &mut Shell) -> Result<()> {
         }
         // A paste can bring several lines.
         for line in line.lines() {
-            shell.run_line(line.as_bytes(), &mut io::stdout())?;
+            if terminal.had_invalid_bytes(line) {
+                refuse_encoding();
+            } else if !shell.has_exited {
+                shell.run_line(line.as_bytes(), &mut io::stdout())?;
+            }
         }
     }
     Ok(())
