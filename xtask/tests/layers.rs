@@ -9,7 +9,7 @@ use serde_json::Value as Json;
 /// The published crates' folders, from the ground floor up.
 const FLOORS: [&[&str]; 8] = [
     &["sds", "adlist", "intset", "ziplist", "skiplist", "dict", "hyperloglog", "lzf"],
-    &["quicklist"],
+    &["quicklist", "resp"],
     &["redis-object"],
     &["rdb"],
     &["keyspace"],

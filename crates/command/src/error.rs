@@ -3,8 +3,8 @@
 use std::borrow::Cow;
 use std::fmt::Write;
 
-use crate::Args;
 use crate::args::c_string;
+use crate::{Args, Reply};
 
 /// The result of a command, whose reply has gone to a [`Sink`](crate::Sink) if it succeeded.
 pub type Result<T = (), E = Error> = std::result::Result<T, E>;
@@ -88,5 +88,11 @@ impl From<keyspace::Error> for Error {
     #[cold]
     fn from(error: keyspace::Error) -> Self {
         error.to_string().into()
+    }
+}
+
+impl From<Error> for Reply {
+    fn from(error: Error) -> Self {
+        Self::Error(error.to_string())
     }
 }

@@ -3,23 +3,20 @@
 #[doc(hidden)]
 pub mod args;
 mod dispatch;
-mod encoder;
 mod error;
 mod flags;
 mod handlers;
 mod keys;
-mod reply;
-mod sink;
+pub mod replies;
 mod spec;
 mod table;
 
+pub use resp::{Buffer, Encoder, Protocol, Replies, Reply, Sink};
+
 pub use crate::dispatch::{Handler, View, execute, execute_into};
-pub use crate::encoder::{Buffer, Encoder, Protocol};
 pub use crate::error::{Error, Result};
 pub use crate::flags::Flags;
 pub use crate::keys::KeyPositions;
-pub use crate::reply::{Replies, Reply};
-pub use crate::sink::Sink;
 pub use crate::spec::{Group, Spec, Table};
 pub use crate::table::COMMANDS;
 

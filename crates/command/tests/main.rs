@@ -2,7 +2,6 @@
 
 mod contract;
 mod differences;
-mod replies;
 mod table;
 mod transcript;
 

@@ -78,6 +78,7 @@ facts! {
     protocol: any_bytes_get_the_same_whole_replies_however_they_are_split,
     quicklist: a_quicklist_acts_as_a_vec_deque,
     rdb: a_damaged_dump_is_refused_or_works,
+    resp: requests_and_replies_parse_the_same_in_pieces_and_once_encoded_again,
     restore: a_damaged_payload_is_refused_or_works,
     sds: an_sds_acts_as_a_vec_and_accounts_for_its_memory,
     skiplist: a_skiplist_acts_as_a_sorted_vec,

@@ -10,8 +10,8 @@ mod store;
 pub use command::Reply;
 pub use keyspace::*;
 pub use {
-    adlist, command, dict, hyperloglog, intset, lzf, quicklist, rdb, redis_object as object, sds,
-    skiplist, ziplist,
+    adlist, command, dict, hyperloglog, intset, lzf, quicklist, rdb, redis_object as object, resp,
+    sds, skiplist, ziplist,
 };
 
 pub use crate::client::{Client, CommandInfo, Connection, commands};

@@ -9,6 +9,7 @@ mod args;
 mod compare;
 mod edit;
 mod error;
+mod float;
 mod header;
 mod integer;
 #[cfg(feature = "std")]
@@ -24,6 +25,7 @@ mod traits;
 pub use args::split_args;
 pub use compare::same_bytes;
 pub use error::{SplitArgsError, TryReserveError};
+pub use float::{FloatText, format_float};
 pub use header::Header;
 pub use integer::Integer;
 pub use quote::{Quoted, quote};

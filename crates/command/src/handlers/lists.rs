@@ -31,7 +31,7 @@ pub(crate) fn rpop(db: &mut Keyspace, args: Args, out: Out) -> Result {
 pub(crate) fn lmpop(db: &mut Keyspace, args: Args, out: Out) -> Result {
     let (keys, end, count) = multi_pop(&args[1..], end)?;
     match db.lmpop(keys, end, count)? {
-        Some((key, elements)) => out.popped_elements(key, &elements),
+        Some((key, elements)) => crate::replies::popped_elements(out, key, &elements),
         None => out.null_array(),
     }
     Ok(())

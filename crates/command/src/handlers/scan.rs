@@ -1,10 +1,10 @@
 //! The four scans.
 
 use keyspace::{Kind, Scan, Value};
+use redis_object::{Score, format_score};
 
 use super::Out;
 use crate::args::{Options, Word, c_string, size};
-use crate::encoder::spell;
 use crate::{Args, Error, Result, View};
 
 /// Reads a cursor as C's `strtoul` does, for which no digits are zero and a minus wraps around.
@@ -83,6 +83,9 @@ pub(crate) fn sscan(db: View, args: Args, out: Out) -> Result {
 pub(crate) fn zscan(db: View, args: Args, out: Out) -> Result {
     let (cursor, how) = within(db, args, Kind::SortedSet)?;
     send_page(out, db.zscan(args[1], cursor, how)?, |(member, score)| {
-        [Value::from(&**member), spell(*score)]
+        [
+            Value::from(&**member),
+            format_score(Score::new(*score).expect("a stored score is a number")),
+        ]
     })
 }

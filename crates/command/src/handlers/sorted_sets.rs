@@ -118,7 +118,7 @@ pub(crate) fn zpopmax(db: &mut Keyspace, args: Args, out: Out) -> Result {
 pub(crate) fn zmpop(db: &mut Keyspace, args: Args, out: Out) -> Result {
     let (keys, from, count) = multi_pop(&args[1..], extreme)?;
     match db.zmpop(keys, from, count)? {
-        Some((key, members)) => out.popped_members(key, &members),
+        Some((key, members)) => crate::replies::popped_members(out, key, &members),
         None => out.null_array(),
     }
     Ok(())

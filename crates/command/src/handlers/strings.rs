@@ -3,7 +3,7 @@
 use keyspace::{Expiry, Keyspace, SetOptions};
 
 use super::expiry::{Unit, blaming};
-use super::{Out, send, send_each};
+use super::{Answer, Out, send, send_each};
 use crate::args::{Options, Word, integer, long_double, size};
 use crate::{Args, Error, Result, View};
 
@@ -63,7 +63,7 @@ pub(crate) fn set(db: &mut Keyspace, args: Args, out: Out) -> Result {
         None => how,
     };
     if get {
-        out.value(db.getset_with(args[1], args[2], how).map_err(blaming("set"))?);
+        db.getset_with(args[1], args[2], how).map_err(blaming("set"))?.send(out);
     } else if db.set_with(args[1], args[2], how).map_err(blaming("set"))? {
         out.ok();
     } else {
@@ -86,7 +86,7 @@ pub(crate) fn getex(db: &mut Keyspace, args: Args, out: Out) -> Result {
     };
     match lifetime.expiry().and_then(|expiry: Option<Expiry>| get(expiry).map_err(blaming("getex")))
     {
-        Ok(value) => out.value(value),
+        Ok(value) => value.send(out),
         Err(_) if db.get(args[1])?.is_none() => out.null(),
         Err(error) => return Err(error),
     }

@@ -15,6 +15,7 @@ pub(crate) mod object;
 mod protocol;
 mod quicklist;
 mod rdb;
+mod resp;
 mod restore;
 mod sds;
 mod skiplist;
@@ -31,5 +32,5 @@ macro_rules! targets {
 /// Every target, in the order of their names.
 pub static TARGETS: &[Target] = targets! {
     adlist command dict glob_args hyperloglog intset intset_bytes keyspace listpack_zipmap log
-    lzf object protocol quicklist rdb restore sds skiplist store ziplist ziplist_bytes
+    lzf object protocol quicklist rdb resp restore sds skiplist store ziplist ziplist_bytes
 };

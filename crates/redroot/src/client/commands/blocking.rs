@@ -55,8 +55,8 @@ impl Shape {
                 out.bulk(member);
                 out.double(*score);
             }
-            (Self::Nested, None) => out.popped_elements(key, elements),
-            (Self::Nested, Some(_)) => out.popped_members(key, members),
+            (Self::Nested, None) => command::replies::popped_elements(out, key, elements),
+            (Self::Nested, Some(_)) => command::replies::popped_members(out, key, members),
         }
     }
 }

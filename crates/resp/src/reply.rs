@@ -1,9 +1,10 @@
 //! Replies as values.
 
-use std::collections::VecDeque;
+use alloc::collections::VecDeque;
+use alloc::string::String;
+use alloc::vec::Vec;
 
-use crate::encoder::spell;
-use crate::{Error, Sink};
+use crate::Sink;
 
 /// A whole reply, in RESP3's kinds. Each variant is what the [`Sink`] method of its name takes.
 #[derive(Clone, Debug, PartialEq)]
@@ -82,7 +83,7 @@ impl Reply {
     /// floats as strings.
     pub fn into_resp2(self) -> Self {
         match self {
-            Self::Double(number) => Self::Bulk(spell(number).into()),
+            Self::Double(number) => Self::Bulk(sds::format_float(number).to_vec()),
             Self::Boolean(value) => Self::Integer(value.into()),
             Self::BigNumber(text) | Self::Verbatim(text) => Self::Bulk(text.into()),
             Self::Array(items) | Self::Set(items) | Self::Push(items) => {
@@ -96,16 +97,10 @@ impl Reply {
     }
 }
 
-impl From<Error> for Reply {
-    fn from(error: Error) -> Self {
-        Self::Error(error.to_string())
-    }
-}
-
 /// A [`Sink`] that builds each [`Reply`], and hands them out in order.
 ///
 /// ```
-/// use command::{Replies, Reply, Sink};
+/// use resp::{Replies, Reply, Sink};
 ///
 /// let mut replies = Replies::new();
 /// replies.array(1);
@@ -124,12 +119,13 @@ pub struct Replies {
 struct Aggregate {
     items: Vec<Reply>,
     len: usize,
-    finish: fn(Vec<Reply>) -> Reply,
+    /// Makes the reply from the items. Without it they are dropped.
+    finish: Option<fn(Vec<Reply>) -> Reply>,
 }
 
 fn paired(items: Vec<Reply>) -> Vec<(Reply, Reply)> {
     let mut items = items.into_iter();
-    std::iter::from_fn(|| items.next().zip(items.next())).collect()
+    core::iter::from_fn(|| items.next().zip(items.next())).collect()
 }
 
 impl Replies {
@@ -146,15 +142,29 @@ impl Replies {
     fn start(&mut self, len: usize, finish: fn(Vec<Reply>) -> Reply) {
         match len {
             0 => self.add(finish(Vec::new())),
-            _ => self.open.push(Aggregate { items: Vec::new(), len, finish }),
+            _ => self.open.push(Aggregate { items: Vec::new(), len, finish: Some(finish) }),
         }
     }
 
-    fn add(&mut self, reply: Reply) {
+    /// Drops the next `len` items, which then do not count towards the aggregate that they are in.
+    pub(crate) fn discard(&mut self, len: usize) {
+        if len > 0 {
+            self.open.push(Aggregate { items: Vec::new(), len, finish: None });
+        }
+    }
+
+    /// Returns how many aggregates the next item is inside.
+    pub(crate) fn depth(&self) -> usize {
+        self.open.len()
+    }
+
+    pub(crate) fn add(&mut self, reply: Reply) {
         let Some(innermost) = self.open.last_mut() else { return self.whole.push_back(reply) };
         innermost.items.push(reply);
-        if let Some(full) = self.open.pop_if(|it| it.items.len() == it.len) {
-            self.add((full.finish)(full.items));
+        if let Some(full) = self.open.pop_if(|it| it.items.len() == it.len)
+            && let Some(finish) = full.finish
+        {
+            self.add(finish(full.items));
         }
     }
 }

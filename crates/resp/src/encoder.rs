@@ -1,8 +1,8 @@
-//! Replies as bytes on the wire.
+//! Replies and requests as bytes on the wire.
 
-use keyspace::Value;
-use redis_object::{Score, format_score};
-use sds::Sds;
+use alloc::vec::Vec;
+
+use sds::{Sds, format_float};
 
 use crate::{Reply, Sink};
 
@@ -42,7 +42,7 @@ impl Buffer for Sds {
 /// A line break in a status or an error becomes a space, so no text can end its reply early.
 ///
 /// ```
-/// use command::{Encoder, Protocol, Sink};
+/// use resp::{Encoder, Protocol, Sink};
 ///
 /// let mut wire = Vec::new();
 /// Encoder::new(&mut wire, Protocol::Resp2).double(1.5);
@@ -124,7 +124,7 @@ impl<B: Buffer> Sink for Encoder<'_, B> {
     }
 
     fn double(&mut self, number: f64) {
-        let text = spell(number);
+        let text = format_float(number);
         if self.is_resp3() { self.line(b',', &text) } else { self.bulk(&text) }
     }
 
@@ -200,7 +200,19 @@ impl<B: Buffer> Sink for Encoder<'_, B> {
     }
 }
 
-/// Spells a float as Redis 6.2 does.
-pub(crate) fn spell(number: f64) -> Value<'static> {
-    Score::new(number).map_or_else(|| "nan".into(), format_score)
+/// Adds a request to `buffer`: the command's name and then its arguments, as an array of strings.
+///
+/// ```
+/// let mut wire = Vec::new();
+/// resp::encode_request(&mut wire, ["GET", "k"]);
+/// assert_eq!(wire, b"*2\r\n$3\r\nGET\r\n$1\r\nk\r\n");
+/// ```
+#[inline]
+pub fn encode_request(
+    buffer: &mut impl Buffer,
+    args: impl IntoIterator<Item: AsRef<[u8]>, IntoIter: ExactSizeIterator>,
+) {
+    let (mut encoder, args) = (Encoder::new(buffer, Protocol::Resp2), args.into_iter());
+    encoder.array(args.len());
+    args.for_each(|arg| encoder.bulk(arg.as_ref()));
 }

@@ -1,7 +1,5 @@
 //! Where replies go.
 
-use keyspace::Value;
-
 use crate::{Protocol, Reply};
 
 /// Takes replies piece by piece, in RESP3's kinds.
@@ -70,8 +68,7 @@ pub trait Sink {
     fn switch_to(&mut self, _protocol: Protocol) {}
 }
 
-/// The shapes that many commands share.
-#[doc(hidden)]
+/// Shorthands for the shapes that many replies share.
 impl dyn Sink + '_ {
     /// Sends a count, or a truth value as 1 or 0.
     #[inline]
@@ -79,7 +76,7 @@ impl dyn Sink + '_ {
         self.integer(count.into() as i64);
     }
 
-    /// Sends an item, or null.
+    /// Sends an item by way of `send`, or null.
     #[inline]
     pub fn or_null<T>(&mut self, item: Option<T>, send: impl FnOnce(&mut Self, T)) {
         match item {
@@ -88,13 +85,7 @@ impl dyn Sink + '_ {
         }
     }
 
-    /// Sends a string, or null.
-    #[inline]
-    pub fn value(&mut self, value: Option<Value<'_>>) {
-        self.or_null(value, |out, value| out.bulk(&value));
-    }
-
-    /// Sends an array.
+    /// Sends an array, each item by way of `send`.
     #[inline]
     pub fn each<T>(
         &mut self,
@@ -118,23 +109,5 @@ impl dyn Sink + '_ {
     /// Sends the answer to `HELP`, a status for each line.
     pub fn help(&mut self, lines: &[&str]) {
         self.each(lines, |out, line| out.status(line));
-    }
-
-    /// Sends what `LMPOP` took from `key`.
-    pub fn popped_elements(&mut self, key: &[u8], elements: &[Value<'_>]) {
-        self.array(2);
-        self.bulk(key);
-        self.bulks(elements);
-    }
-
-    /// Sends what `ZMPOP` took from `key`. These pairs are nested in both protocols.
-    pub fn popped_members(&mut self, key: &[u8], members: &[(Value<'_>, f64)]) {
-        self.array(2);
-        self.bulk(key);
-        self.each(members, |out, (member, score)| {
-            out.array(2);
-            out.bulk(member);
-            out.double(*score);
-        });
     }
 }

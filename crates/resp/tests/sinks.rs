@@ -1,6 +1,6 @@
 //! The sinks.
 
-use command::{Encoder, Protocol, Replies, Reply, Sink};
+use resp::{Encoder, Protocol, Replies, Reply, Sink};
 use sds::Sds;
 
 fn encoded(protocol: Protocol, send: impl Fn(&mut dyn Sink)) -> String {
@@ -30,7 +30,7 @@ fn the_kinds_that_only_a_server_sends_have_both_forms() {
 }
 
 #[test]
-fn integers_of_every_length_are_spelt_out() {
+fn integers_of_every_length_are_encoded() {
     for number in (-11..1001).chain([i64::MIN, i64::MAX]) {
         assert_eq!(encoded(Protocol::Resp2, |sink| sink.integer(number)), format!(":{number}|"));
     }
