@@ -2,6 +2,7 @@
 
 mod contract;
 mod differences;
+mod flags;
 mod table;
 mod transcript;
 

@@ -5,11 +5,11 @@ use keyspace::Keyspace;
 
 use crate::{split, wire};
 
-const TRANSCRIPTS: [&str; 2] =
+pub(crate) const TRANSCRIPTS: [&str; 2] =
     [include_str!("transcripts/redis.txt"), include_str!("transcripts/valkey.txt")];
 
 /// Returns each command with its reply in `protocol`, quoted.
-fn exchanges(transcript: &str, protocol: Protocol) -> Vec<(&str, &str)> {
+pub(crate) fn exchanges(transcript: &str, protocol: Protocol) -> Vec<(&str, &str)> {
     let mut exchanges: Vec<(&str, &str)> = Vec::new();
     for line in transcript.lines().filter(|line| !line.is_empty() && !line.starts_with('#')) {
         match line.split_once(' ') {

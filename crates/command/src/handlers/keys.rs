@@ -148,7 +148,11 @@ pub(crate) fn sort(db: &mut Keyspace, args: Args, out: Out) -> Result {
     let how = sort_options(args, Some(&mut destination))?;
     match destination {
         Some(destination) => send(out, db.sort_store(args[1], &how, destination)),
-        None => send(out, db.sort(args[1], &how)),
+        None => {
+            // Redis refuses it at the memory limit even if it stores nothing. `SORT_RO` is allowed.
+            db.reclaim()?;
+            send(out, db.sort(args[1], &how))
+        }
     }
 }
 
