@@ -8,8 +8,12 @@ use ziplist::Ziplist;
 use crate::object::Repr;
 use crate::{List, Object};
 
-/// What an object is made of.
+/// What an object is made of, for a tool that draws or measures it.
+///
+/// An [`Encoding`](crate::Encoding) is a contract, but the structure behind it is not: which variant
+/// an object gives may change from one release to the next.
 #[derive(Debug)]
+#[non_exhaustive]
 pub enum Anatomy<'a> {
     /// A number, in the handle.
     Int(i64),
@@ -36,7 +40,6 @@ pub enum Anatomy<'a> {
 
 impl Object {
     /// Returns what it is made of. Takes *O*(*n*) time.
-    #[doc(hidden)]
     pub fn anatomy(&self) -> Anatomy<'_> {
         match &self.0 {
             Repr::Int(_, number) => Anatomy::Int(*number),

@@ -10,7 +10,6 @@ const QUICK_BYTES: usize = 1 << 20;
 /// A dead value that is being freed in small steps, so that no one call pays for all of it.
 ///
 /// Dropping it frees the rest at once, on whichever thread does so.
-#[doc(hidden)]
 pub struct Disposal {
     pieces: Box<dyn ExactSizeIterator<Item = ()> + Send + Sync>,
     bytes: usize,

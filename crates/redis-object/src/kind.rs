@@ -2,11 +2,25 @@
 
 use std::fmt;
 
-/// The type of a value, as Redis's `TYPE` reports it.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-#[non_exhaustive]
-pub enum Kind {
-    /// Bytes, which may spell a number or hold a bitmap.
+/// Defines [`Kind`] and [`Kind::ALL`] from one list, so that no type can be left out of the second.
+macro_rules! kinds {
+    ($(#[doc = $doc:literal] $name:ident,)*) => {
+        /// The type of a value, as Redis's `TYPE` reports it.
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+        #[non_exhaustive]
+        pub enum Kind {
+            $(#[doc = $doc] $name,)*
+        }
+
+        impl Kind {
+            /// Every type, in order. Later releases may add more.
+            pub const ALL: &'static [Self] = &[$(Self::$name),*];
+        }
+    };
+}
+
+kinds! {
+    /// Bytes, which may hold a number or a bitmap.
     String,
     /// Strings in the order they were put.
     List,

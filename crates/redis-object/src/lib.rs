@@ -29,7 +29,6 @@ pub use rand;
 
 pub use skiplist::Score;
 
-#[doc(hidden)]
 pub use crate::anatomy::Anatomy;
 pub use crate::collection::Collection;
 pub use crate::disposal::Disposal;

@@ -76,7 +76,6 @@ impl Limits {
     ///
     /// Fails if `len` is over [`proto_max_bulk_len`](Self::proto_max_bulk_len).
     #[inline]
-    #[doc(hidden)]
     pub fn string_len(&self, len: u64) -> Result<usize, TooLong> {
         let limit = self.proto_max_bulk_len;
         usize::try_from(len).ok().filter(|&len| len <= limit).ok_or(TooLong { len, limit })

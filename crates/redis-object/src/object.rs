@@ -52,7 +52,6 @@ impl Clone for Clock {
 
 impl Object {
     /// The highest value of the access clock.
-    #[doc(hidden)]
     pub const CLOCK_MAX: u32 = (1 << 24) - 1;
 
     /// Borrows the value.
@@ -97,9 +96,10 @@ impl Object {
         }
     }
 
-    /// Returns about where a collection's own memory begins, for a prefetch.
+    /// Returns an address near the start of a collection's memory, or `None` for a string.
+    ///
+    /// It is only a hint for a prefetch, and must not be read through.
     #[inline]
-    #[doc(hidden)]
     pub fn address(&self) -> Option<*const u8> {
         match &self.0 {
             Repr::Int(..) | Repr::Embstr(..) | Repr::Raw(..) => None,
@@ -112,14 +112,12 @@ impl Object {
 
     /// Returns the access clock. It starts at zero, and means whatever its owner makes of it.
     #[inline]
-    #[doc(hidden)]
     pub fn clock(&self) -> u32 {
         self.clock_cell().0.load(Relaxed)
     }
 
     /// Sets the access clock to the low 24 bits of `clock`, through a shared reference.
     #[inline]
-    #[doc(hidden)]
     pub fn set_clock(&self, clock: u32) {
         self.clock_cell().0.store(clock & Self::CLOCK_MAX, Relaxed);
     }
@@ -155,7 +153,6 @@ impl Object {
     /// Drops the value if that is quick, and otherwise returns it to be freed in small steps.
     ///
     /// Takes *O*(1) time.
-    #[doc(hidden)]
     pub fn dispose(self) -> Option<Disposal> {
         let bytes = self.heap_bytes();
         match self.0 {
@@ -278,6 +275,17 @@ impl<'a> ObjectRef<'a> {
     #[inline]
     pub fn is_empty(self) -> bool {
         self.len() == 0
+    }
+
+    /// Returns `true` for a collection with no items, which counts as no key at all.
+    ///
+    /// A keyspace removes such a key, and a dump holds none. An empty string is a value like any other.
+    #[inline]
+    pub fn is_empty_collection(self) -> bool {
+        match self {
+            Self::String(_) => false,
+            Self::List(_) | Self::Set(_) | Self::SortedSet(_) | Self::Hash(_) => self.is_empty(),
+        }
     }
 
     /// Returns the string, if this is one.

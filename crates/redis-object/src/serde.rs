@@ -224,10 +224,11 @@ impl<'de, C: Collection, T: Deserialize<'de>> Visitor<'de> for Filler<'_, C, T> 
         while let Some(item) = items.next_element()? {
             add(&mut collection, item, limits).map_err(Error::custom)?;
         }
-        if collection.is_empty() {
+        let object: Object = collection.into();
+        if object.view().is_empty_collection() {
             Err(Error::invalid_length(0, &self))
         } else {
-            Ok(collection.into())
+            Ok(object)
         }
     }
 }

@@ -41,7 +41,6 @@ impl<'a> StringRef<'a> {
 
     /// Picks between `embstr` and `raw` alone, as `INCRBYFLOAT` does for its result.
     #[inline]
-    #[doc(hidden)]
     pub fn text(bytes: &'a [u8]) -> Self {
         if bytes.len() <= EMBSTR_MAX { Self::Embstr(bytes) } else { Self::Raw(bytes) }
     }

@@ -1,10 +1,14 @@
 //! Comparing short keys without a call.
 
-/// Does what `==` does. A short run takes two loads a side, which may overlap.
+/// Does what `==` does, with no call to `memcmp` for strings of 4 to 32 bytes.
 ///
-/// A lookup in a large table waits for memory, and the processor gets as far as the next lookup's
-/// cache miss meanwhile only if few instructions lie between the two.
-#[doc(hidden)]
+/// Use it to compare keys in a large table. While one lookup waits for memory, the processor can
+/// start the next one's load only if few instructions lie between the two.
+///
+/// ```
+/// assert!(sds::same_bytes(b"user:1815", b"user:1815"));
+/// assert!(!sds::same_bytes(b"user:1815", b"user:1777"));
+/// ```
 #[inline(always)]
 pub fn same_bytes(stored: &[u8], sought: &[u8]) -> bool {
     stored.len() == sought.len()
@@ -16,6 +20,7 @@ pub fn same_bytes(stored: &[u8], sought: &[u8]) -> bool {
         }
 }
 
+/// Compares with two loads a side, which may overlap.
 #[inline(always)]
 fn same_ends<const N: usize>(a: &[u8], b: &[u8]) -> bool {
     a.first_chunk::<N>() == b.first_chunk() && a.last_chunk::<N>() == b.last_chunk()

@@ -9,7 +9,6 @@ use crate::{Iter, SkipList};
 /// One node of a [`SkipList`], for drawing or measuring its layout.
 ///
 /// How entries are shared among nodes may change from one release to the next.
-#[doc(hidden)]
 pub struct NodeView<'a, S, M> {
     list: &'a SkipList<S, M>,
     node: Slot,
@@ -27,7 +26,6 @@ impl<S, M> SkipList<S, M> {
     /// assert_eq!((node.len(), node.height()), (2, 1));
     /// assert!(node.spans().eq([2]));
     /// ```
-    #[doc(hidden)]
     pub fn nodes(&self) -> impl Iterator<Item = NodeView<'_, S, M>> {
         let view = |node, rank| (node != NONE).then_some(NodeView { list: self, node, rank });
         iter::successors(view(self.towers.head, 0), move |last| {

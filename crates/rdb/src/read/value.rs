@@ -66,7 +66,7 @@ impl Decoder<'_> {
                 Err(expiring) => return Ok(Some(Content::Unsupported(expiring))),
             },
         };
-        Ok((!object.view().is_empty()).then_some(Content::Object(object)))
+        Ok((!object.view().is_empty_collection()).then_some(Content::Object(object)))
     }
 
     fn list(self, input: &mut Input<'_>) -> Result<List> {

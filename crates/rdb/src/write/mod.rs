@@ -165,7 +165,7 @@ fn record(
     value: ObjectRef<'_>,
     meta: Meta,
 ) -> io::Result<()> {
-    if value.string().is_none() && value.is_empty() {
+    if value.is_empty_collection() {
         let message = format!("a dump cannot hold an empty {}", value.kind());
         return Err(io::Error::new(io::ErrorKind::InvalidInput, message));
     }

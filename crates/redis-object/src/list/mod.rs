@@ -92,7 +92,6 @@ impl List {
     }
 
     /// Adds the entries of `node` at the back, adopting it whole unless the limits forbid that.
-    #[doc(hidden)]
     pub fn push_ziplist(&mut self, node: Ziplist, limits: &Limits) {
         match self.0.get_mut() {
             Large(Quick(list)) => list.push_node(node),

@@ -78,7 +78,6 @@ pub(super) fn key(keyspace: &Keyspace, db: usize, key: &[u8]) -> Result<String, 
     draw_entry(page, record, object, entry_bytes);
     page.push('\n');
     match object.map(Object::anatomy) {
-        None | Some(Anatomy::Int(_)) => _ = page.pop(),
         Some(Anatomy::Sds(string)) => bytes::sds(page, string),
         Some(Anatomy::Ziplist(list)) => bytes::ziplist(page, list.view(), value.kind()),
         Some(Anatomy::IntSet(set)) => bytes::intset(page, set),
@@ -90,6 +89,7 @@ pub(super) fn key(keyspace: &Keyspace, db: usize, key: &[u8]) -> Result<String, 
             page.push('\n');
             table::dict(page, &index);
         }
+        _ => _ = page.pop(),
     }
     line!(page, "\nNext: {}", next_conversion(value, object.is_some(), &keyspace.config().limits));
     Ok(std::mem::take(page))
