@@ -1,4 +1,23 @@
-//! Reading arguments as Redis does, with its errors. Other tables of commands share these.
+//! Reading arguments as Redis does, for the handlers of a [table](crate::commands) of your own.
+//!
+//! A function that fails gives the error that Redis would.
+//!
+//! ```
+//! use command::Error;
+//! use command::args::Options;
+//!
+//! let (mut options, mut count) = (Options(&[b"Count", b"3"]), 10);
+//! while let Some(word) = options.word() {
+//!     match &*word {
+//!         b"count" => count = options.integer()?,
+//!         _ => return Err(Error::SYNTAX),
+//!     }
+//! }
+//! assert_eq!(count, 3);
+//! # Ok::<(), Error>(())
+//! ```
+
+#![expect(clippy::missing_errors_doc, reason = "each fails unless its argument is what it reads")]
 
 use std::ops::Deref;
 
@@ -60,7 +79,7 @@ impl<'a> Options<'a> {
 
     /// Takes the `count` values of the last keyword.
     #[inline]
-    pub fn values(&mut self, count: usize) -> Result<Args<'a>> {
+    pub(crate) fn values(&mut self, count: usize) -> Result<Args<'a>> {
         self.0.split_off(..count).ok_or(Error::SYNTAX)
     }
 
@@ -86,7 +105,7 @@ pub fn integer(arg: &[u8]) -> Result<i64> {
 }
 
 /// Reads an integer from `min` to `max`.
-pub fn between(arg: &[u8], min: i64, max: i64) -> Result<i64> {
+pub(crate) fn between(arg: &[u8], min: i64, max: i64) -> Result<i64> {
     match integer(arg)? {
         number if (min..=max).contains(&number) => Ok(number),
         _ => Err(format!("ERR value is out of range, value must between {min} and {max}").into()),
@@ -95,7 +114,7 @@ pub fn between(arg: &[u8], min: i64, max: i64) -> Result<i64> {
 
 /// Reads a count of at least `min`. Anything else fails with `error`.
 #[inline]
-pub fn at_least(arg: &[u8], min: i64, error: &'static str) -> Result<usize> {
+pub(crate) fn at_least(arg: &[u8], min: i64, error: &'static str) -> Result<usize> {
     integer(arg).ok().filter(|&number| number >= min).map(size).ok_or(Error::new(error))
 }
 
@@ -105,7 +124,7 @@ pub fn pop_count(arg: &[u8]) -> Result<usize> {
 }
 
 /// Reads how many keys follow.
-pub fn key_count(arg: &[u8]) -> Result<usize> {
+pub(crate) fn key_count(arg: &[u8]) -> Result<usize> {
     at_least(arg, 1, "ERR numkeys should be greater than 0")
 }
 
@@ -122,7 +141,7 @@ pub fn float(arg: &[u8]) -> Result<f64> {
 }
 
 /// Reads the amount of `INCRBYFLOAT`, or a timeout.
-pub fn long_double(arg: &[u8]) -> Result<LongDouble> {
+pub(crate) fn long_double(arg: &[u8]) -> Result<LongDouble> {
     Ok(LongDouble::parse(arg).ok_or(keyspace::Error::NotAFloat)?)
 }
 

@@ -30,14 +30,12 @@ impl Error {
 
     /// Makes the error for a command that has too many arguments or too few.
     #[cold]
-    #[doc(hidden)]
     pub fn arity(command: &str) -> Self {
         format!("ERR wrong number of arguments for '{command}' command").into()
     }
 
     /// Makes the error for a command that no table has.
     #[cold]
-    #[doc(hidden)]
     pub fn unknown_command(args: Args<'_>) -> Self {
         let name = args.first().copied().unwrap_or_default();
         let (mut listed, mut room) = (String::new(), ECHOED);
@@ -53,7 +51,6 @@ impl Error {
 
     /// Makes the error for a subcommand that `command` lacks, or that has the wrong arguments.
     #[cold]
-    #[doc(hidden)]
     pub fn unknown_subcommand(command: &str, subcommand: &[u8]) -> Self {
         let (command, subcommand) = (command.to_ascii_uppercase(), echo(subcommand));
         Self::from(format!(

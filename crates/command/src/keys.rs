@@ -22,16 +22,12 @@ enum Movable {
 
 impl KeyPositions {
     /// There are none.
-    #[doc(hidden)]
     pub const NONE: Self = Self::range(0, 0, 0);
     /// The first argument is the only one.
-    #[doc(hidden)]
     pub const FIRST: Self = Self::range(1, 1, 1);
     /// The first two arguments are keys.
-    #[doc(hidden)]
     pub const TWO: Self = Self::range(1, 2, 1);
     /// Every argument is a key.
-    #[doc(hidden)]
     pub const ALL: Self = Self::range(1, -1, 1);
 
     pub(crate) const SORT: Self = Self::FIRST.and_found(sort_destination);
@@ -50,13 +46,11 @@ impl KeyPositions {
     });
 
     /// Every `step`-th position from `first` to `last` is a key, where -1 is the last of all.
-    #[doc(hidden)]
     pub const fn range(first: usize, last: isize, step: usize) -> Self {
         Self { first, last, step, movable: None }
     }
 
     /// Adds the keys that follow their own number, which is at `position`.
-    #[doc(hidden)]
     pub const fn and_counted_at(self, position: usize) -> Self {
         Self { movable: Some(Movable::Counted(position)), ..self }
     }

@@ -1,6 +1,5 @@
 #![doc = include_str!("../README.md")]
 
-#[doc(hidden)]
 pub mod args;
 mod dispatch;
 mod error;

@@ -70,9 +70,8 @@ pub struct Spec<H = Handler> {
 impl<H> Spec<H> {
     /// Describes a command. The parameters are what the methods of their names return.
     /// [`commands!`](crate::commands) lays out many of them as rows.
-    #[doc(hidden)]
     pub const fn new(
-        (name, syntax, summary): (&'static str, &'static str, &'static str),
+        name: &'static str,
         group: Group,
         arity: i32,
         flags: Flags,
@@ -80,7 +79,14 @@ impl<H> Spec<H> {
         handler: H,
     ) -> Self {
         let flags = if keys.are_movable() { flags.union(Flags::MOVABLEKEYS) } else { flags };
-        Self { name, arity, flags, keys, group, syntax, summary, handler }
+        Self { name, arity, flags, keys, group, syntax: "", summary: "", handler }
+    }
+
+    /// Sets the [syntax](Self::syntax) and the [summary](Self::summary), which start out empty.
+    #[must_use]
+    pub const fn with_docs(mut self, syntax: &'static str, summary: &'static str) -> Self {
+        (self.syntax, self.summary) = (syntax, summary);
+        self
     }
 
     /// Returns the name, in lower case.
@@ -123,11 +129,10 @@ impl<H> Spec<H> {
         &self.handler
     }
 
-    /// Returns the rest of the row, which is alike in all tables.
-    #[doc(hidden)]
-    pub const fn without_handler(&self) -> Spec<()> {
+    /// Returns the same row with another handler, which may be of another type.
+    pub const fn with_handler<T>(&self, handler: T) -> Spec<T> {
         let Self { name, arity, flags, keys, group, syntax, summary, .. } = *self;
-        Spec { name, arity, flags, keys, group, syntax, summary, handler: () }
+        Spec { name, arity, flags, keys, group, syntax, summary, handler }
     }
 
     /// Checks the number of `args`, the first of which is the name.
@@ -143,18 +148,20 @@ impl<H> Spec<H> {
     }
 }
 
-const SLOTS: usize = 512;
+const SLOTS: usize = 1024;
+/// Marks a slot that holds no command. It is out of bounds as an index.
+const FREE: u16 = u16::MAX;
 
 /// Commands by name, in a hash table that is filled at compile time.
 pub struct Table<H: 'static = Handler> {
     specs: &'static [Spec<H>],
-    /// Indexes into `specs`, probed linearly. One that is out of bounds marks a free slot.
-    slots: [u8; SLOTS],
+    /// Indexes into `specs`, probed linearly.
+    slots: [u16; SLOTS],
 }
 
 /// Hashes a name in any case, by its length and four of its letters.
 #[inline]
-const fn home(name: &[u8]) -> usize {
+const fn first_slot(name: &[u8]) -> usize {
     let [first, second, ..] = *name else { return 0 };
     let letters = [first, second, name[name.len() / 2 + name.len() % 2], name[name.len() - 1]];
     let mixed = (u32::from_le_bytes(letters) | 0x2020_2020).wrapping_add((name.len() as u32) << 5);
@@ -166,20 +173,19 @@ impl<H> Table<H> {
     ///
     /// # Panics
     ///
-    /// Panics if there are more than 255, or if two have the same name.
-    #[doc(hidden)]
+    /// Panics if there are more than 512, or if two have the same name.
     pub const fn new(specs: &'static [Spec<H>]) -> Self {
-        assert!(specs.len() <= u8::MAX as usize, "a table holds at most 255 commands");
-        let (mut slots, mut index) = ([u8::MAX; SLOTS], 0);
+        assert!(specs.len() <= SLOTS / 2, "a table holds at most 512 commands");
+        let (mut slots, mut index) = ([FREE; SLOTS], 0);
         while index < specs.len() {
             let name = specs[index].name;
-            let mut slot = home(name.as_bytes());
-            while slots[slot] != u8::MAX {
+            let mut slot = first_slot(name.as_bytes());
+            while slots[slot] != FREE {
                 let other = specs[slots[slot] as usize].name;
                 assert!(!other.eq_ignore_ascii_case(name), "a command is there twice");
                 slot = (slot + 1) % SLOTS;
             }
-            slots[slot] = index as u8;
+            slots[slot] = index as u16;
             index += 1;
         }
         Self { specs, slots }
@@ -190,7 +196,7 @@ impl<H> Table<H> {
     /// Takes *O*(1) time, and allocates nothing.
     #[inline]
     pub fn get(&self, name: &[u8]) -> Option<&'static Spec<H>> {
-        let mut slot = home(name);
+        let mut slot = first_slot(name);
         loop {
             let spec = self.specs.get(usize::from(self.slots[slot]))?;
             if spec.name.as_bytes().eq_ignore_ascii_case(name) {
@@ -216,6 +222,11 @@ impl<H> Table<H> {
     pub fn iter(&self) -> std::slice::Iter<'static, Spec<H>> {
         self.specs.iter()
     }
+
+    /// Returns the same as a slice, in a constant too.
+    pub const fn as_slice(&self) -> &'static [Spec<H>] {
+        self.specs
+    }
 }
 
 impl<H> fmt::Debug for Table<H> {
@@ -238,20 +249,66 @@ impl<H> fmt::Debug for Table<H> {
 /// };
 /// assert_eq!(MINE.get(b"PING").unwrap().handler()(), "PONG");
 /// ```
+///
+/// A first line of `..TABLE => wrap;` puts the rows of another table in front. `wrap` is a variant or
+/// a `const fn` that turns each of their handlers into the new type. Both types have to be `Copy`.
+///
+/// ```
+/// use command::{COMMANDS, Handler, KeyPositions, Table, commands};
+///
+/// #[derive(Clone, Copy)]
+/// enum Run {
+///     Keyspace(Handler),
+///     Ping,
+/// }
+///
+/// static ALL: Table<Run> = commands! {
+///     ..COMMANDS => Run::Keyspace;
+///     Connection {
+///         "ping" 1 [STALE FAST] KeyPositions::NONE, Run::Ping,
+///             "" "Answers.";
+///     }
+/// };
+/// assert!(matches!(ALL.get(b"get").unwrap().handler(), Run::Keyspace(Handler::Read(_))));
+/// assert!(matches!(ALL.get(b"ping").unwrap().handler(), Run::Ping));
+/// ```
 #[macro_export]
-#[doc(hidden)]
 macro_rules! commands {
-    ($($group:ident {
+    (..$base:path => $wrap:path; $($group:ident { $($rows:tt)* })*) => {
+        $crate::Table::new(&const {
+            let base = $base.as_slice();
+            let own = $crate::commands!(@rows $($group { $($rows)* })*);
+            let mut all = [own[0]; $base.as_slice().len() + $crate::commands!(@count $($($rows)*)*)];
+            let mut index = 0;
+            while index < all.len() {
+                all[index] = match index.checked_sub(base.len()) {
+                    None => base[index].with_handler($wrap(*base[index].handler())),
+                    Some(index) => own[index],
+                };
+                index += 1;
+            }
+            all
+        })
+    };
+    (@count $($name:literal $arity:literal [$($flag:ident)*] $keys:expr, $handler:expr,
+        $syntax:literal $summary:literal;)*) => {
+        [$($name),*].len()
+    };
+    (@rows $($group:ident {
         $($name:literal $arity:literal [$($flag:ident)*] $keys:expr, $handler:expr,
             $syntax:literal $summary:literal;)*
     })*) => {
-        $crate::Table::new(&const { [$($($crate::Spec::new(
-            ($name, $syntax, $summary),
+        // Not a method call, so that each handler is coerced to the table's type.
+        [$($($crate::Spec::with_docs($crate::Spec::new(
+            $name,
             $crate::Group::$group,
             $arity,
             $crate::Flags::empty()$(.union($crate::Flags::$flag))*,
             $keys,
             $handler,
-        ),)*)*] })
+        ), $syntax, $summary),)*)*]
+    };
+    ($($group:ident { $($rows:tt)* })*) => {
+        $crate::Table::new(&const { $crate::commands!(@rows $($group { $($rows)* })*) })
     };
 }

@@ -1,6 +1,6 @@
 //! Finding commands, and their keys.
 
-use command::{COMMANDS, Flags, Handler, KeyPositions, Table, commands};
+use command::{COMMANDS, Flags, Group, Handler, KeyPositions, Spec, Table, commands};
 
 use crate::{slices, split};
 
@@ -67,4 +67,40 @@ fn another_table_can_have_handlers_of_its_own() {
     assert_eq!(MINE.get(b"blmpop").unwrap().flags(), Flags::WRITE | Flags::MOVABLEKEYS);
     let error = MINE.resolve(&args[..2]).unwrap_err();
     assert_eq!(error.as_str(), "ERR wrong number of arguments for 'blpop' command");
+}
+
+#[test]
+fn a_table_can_take_in_the_rows_of_another() {
+    #[derive(Clone, Copy)]
+    enum Run {
+        Data(Handler),
+        Own(fn() -> u8),
+    }
+    static BOTH: Table<Run> = commands! {
+        ..COMMANDS => Run::Data;
+        Connection { "ping" 1 [FAST] KeyPositions::NONE, Run::Own(|| 1), "" "Answers."; }
+        Server { "time" 1 [] KeyPositions::NONE, Run::Own(|| 2), "" "Tells the time."; }
+    };
+    let describe =
+        |it: Spec<()>| (it.name(), it.arity(), it.flags(), it.keys().fixed(), it.summary());
+    assert_eq!(BOTH.iter().len(), COMMANDS.iter().len() + 2);
+    for spec in COMMANDS.iter() {
+        let found = BOTH.get(spec.name().as_bytes()).unwrap();
+        assert_eq!(describe(found.with_handler(())), describe(spec.with_handler(())));
+    }
+    assert!(matches!(BOTH.get(b"SET").unwrap().handler(), Run::Data(Handler::Write(_))));
+    assert!(matches!(BOTH.get(b"TIME").unwrap().handler(), Run::Own(run) if run() == 2));
+}
+
+#[test]
+fn a_table_holds_512_rows() {
+    let row = |index: usize| {
+        let name = format!("command{index}").leak();
+        Spec::new(name, Group::Server, 1, Flags::empty(), KeyPositions::NONE, index)
+    };
+    let table = Table::new(Vec::from_iter((0..512).map(row)).leak());
+    for index in 0..=512 {
+        let found = table.get(format!("COMMAND{index}").as_bytes());
+        assert_eq!(found.map(|spec| *spec.handler()), (index < 512).then_some(index));
+    }
 }

@@ -3,7 +3,7 @@
 //! A line follows its command's syntax, with extreme values, and may then be broken. It must get one
 //! whole reply, and change no more than its command's flags and keys allow.
 
-use command::{COMMANDS, Encoder, Flags, Protocol, Replies, Reply, Spec};
+use command::{COMMANDS, Encoder, Flags, Protocol, Replies, Reply};
 use keyspace::{Keyspace, ManualClock};
 use sds::Sds;
 
@@ -49,7 +49,7 @@ fn run(input: &mut Input<'_>) {
     assert_eq!(before.len(), START.len());
 
     let (trace, specs) =
-        (input.split(0), Vec::from_iter(COMMANDS.iter().map(Spec::without_handler)));
+        (input.split(0), Vec::from_iter(COMMANDS.iter().map(|spec| spec.with_handler(()))));
     for (number, line) in input.steps(24, |input| lines::line(input, &specs)).enumerate() {
         let args = Vec::from_iter(line.iter().map(Sds::as_bytes));
         if is_too_dear(&args) {
