@@ -136,8 +136,8 @@ impl Found {
 
     pub(super) fn info(self) -> CommandInfo {
         match self {
-            Self::Data(spec) => spec.without_handler(),
-            Self::Own(spec) => spec.without_handler(),
+            Self::Data(spec) => spec.with_handler(()),
+            Self::Own(spec) => spec.with_handler(()),
         }
     }
 }
