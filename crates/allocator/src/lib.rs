@@ -3,7 +3,8 @@
 
 mod lock;
 mod page;
-mod shelf;
+mod pool;
+mod size_class;
 mod source;
 
 use std::alloc::{GlobalAlloc, Layout, System};
@@ -11,7 +12,8 @@ use std::fmt;
 use std::ptr::{self, NonNull};
 
 use crate::lock::Lock;
-use crate::shelf::{Shelf, Spares};
+use crate::pool::PagePool;
+use crate::size_class::SizeClass;
 
 /// Block sizes are multiples of this.
 const STEP: usize = 4;
@@ -24,11 +26,11 @@ const LARGEST: usize = 512;
 ///
 /// Anything larger than 512 bytes, or aligned to more than 8, goes to [`System`].
 pub struct Slabs {
-    shelves: [Lock<Shelf>; LARGEST / STEP],
-    spares: Lock<Spares>,
+    classes: [Lock<SizeClass>; LARGEST / STEP],
+    pool: Lock<PagePool>,
 }
 
-/// Returns the number of the shelf that serves `layout`, if any does.
+/// Returns the number of the size class that serves `layout`, if any does.
 #[inline]
 fn class(layout: Layout) -> Option<usize> {
     // A free block has to hold an address.
@@ -41,19 +43,22 @@ impl Slabs {
     ///
     /// It is meant for a `static`. One that is dropped keeps the pages that it holds.
     pub const fn new() -> Self {
-        Self { shelves: [const { Lock::new(Shelf::new()) }; _], spares: Lock::new(Spares::new()) }
+        Self {
+            classes: [const { Lock::new(SizeClass::new()) }; _],
+            pool: Lock::new(PagePool::new()),
+        }
     }
 }
 
-// SAFETY: a block belongs to one page, which belongs to one shelf, whose lock guards it. A layout
+// SAFETY: a block belongs to one page, which belongs to one size class, whose lock guards it. A layout
 // leads to the same place when it is freed as when it was allocated. Nothing here unwinds.
 unsafe impl GlobalAlloc for Slabs {
     #[inline]
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
         // SAFETY: the caller's promise is passed on.
         let Some(class) = class(layout) else { return unsafe { System.alloc(layout) } };
-        let new_page = || self.spares.with(Spares::take);
-        let block = self.shelves[class].with(|shelf| shelf.take((class + 1) * STEP, new_page));
+        let new_page = || self.pool.with(PagePool::take);
+        let block = self.classes[class].with(|pages| pages.take((class + 1) * STEP, new_page));
         block.map_or(ptr::null_mut(), NonNull::as_ptr)
     }
 
@@ -63,8 +68,8 @@ unsafe impl GlobalAlloc for Slabs {
         unsafe {
             let Some(class) = class(layout) else { return System.dealloc(block, layout) };
             let block = NonNull::new_unchecked(block);
-            if let Some(empty) = self.shelves[class].with(|shelf| shelf.give_back(block)) {
-                self.spares.with(|spares| spares.give_back(empty));
+            if let Some(empty) = self.classes[class].with(|pages| pages.give_back(block)) {
+                self.pool.with(|pool| pool.give_back(empty));
             }
         }
     }

@@ -5,7 +5,7 @@ use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
 use std::time::Duration;
 
-/// Each has a cache line to itself, so that threads on different shelves do not meet.
+/// Each has a cache line to itself, so that threads on different size classes do not contend for one.
 #[repr(align(64))]
 pub(crate) struct Lock<T> {
     held: AtomicBool,
@@ -49,7 +49,7 @@ impl<T> Lock<T> {
 mod tests {
     use super::Lock;
 
-    /// Linux counts a sleep here, and not a yield.
+    /// Returns this thread's voluntary context switches, among which Linux counts a sleep but no yield.
     fn times_asleep() -> u64 {
         let status = std::fs::read_to_string("/proc/thread-self/status").unwrap();
         let count = status.lines().find_map(|line| line.strip_prefix("voluntary_ctxt_switches:"));

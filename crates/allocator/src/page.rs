@@ -39,7 +39,7 @@ impl Page {
 
     /// Returns the page that a block lies in.
     #[inline]
-    pub(crate) fn around(block: NonNull<u8>) -> *mut Self {
+    pub(crate) fn containing(block: NonNull<u8>) -> *mut Self {
         std::ptr::with_exposed_provenance_mut(block.addr().get() & !(ALIGN - 1))
     }
 

@@ -58,37 +58,37 @@ mod mapped {
     const RUN: usize = 8 * HUGE_PAGE / ALIGN;
 
     /// A page that stays resident, to list those whose memory has gone back to the system.
-    struct Register {
-        older: Option<NonNull<Register>>,
+    struct FreeList {
+        older: Option<NonNull<FreeList>>,
         len: usize,
         pages: [NonNull<u8>; CAPACITY],
     }
 
-    /// So one page in a thousand stays.
+    /// The pages that one free list holds, so that one freed page in a thousand stays resident.
     const CAPACITY: usize = 1024;
 
     pub(crate) struct Source {
         /// What is left of the latest run.
         next: *mut u8,
         left: usize,
-        register: Option<NonNull<Register>>,
+        free_list: Option<NonNull<FreeList>>,
     }
 
     impl Source {
         pub(crate) const fn new() -> Self {
-            Self { next: ptr::null_mut(), left: 0, register: None }
+            Self { next: ptr::null_mut(), left: 0, free_list: None }
         }
 
         pub(crate) fn take(&mut self) -> Option<NonNull<u8>> {
-            if let Some(register) = self.register.map(NonNull::as_ptr) {
-                // SAFETY: a register is ours, and has its first `len` pages written.
+            if let Some(free_list) = self.free_list.map(NonNull::as_ptr) {
+                // SAFETY: a free list is ours, and has its first `len` pages written.
                 return unsafe {
-                    if (*register).len == 0 {
-                        self.register = (*register).older;
-                        return NonNull::new(register.cast());
+                    if (*free_list).len == 0 {
+                        self.free_list = (*free_list).older;
+                        return NonNull::new(free_list.cast());
                     }
-                    (*register).len -= 1;
-                    Some((*register).pages[(*register).len])
+                    (*free_list).len -= 1;
+                    Some((*free_list).pages[(*free_list).len])
                 };
             }
             if self.left == 0 {
@@ -104,18 +104,18 @@ mod mapped {
         /// The page must come from `take`, and not be used again.
         pub(crate) unsafe fn give_back(&mut self, page: NonNull<u8>) {
             // SAFETY: the page is ours again and its contents are done with. No reference to a
-            // register is made, since its later entries are not written yet.
+            // free list is made, since its later entries are not written yet.
             unsafe {
-                match self.register.map(NonNull::as_ptr).filter(|&it| (*it).len < CAPACITY) {
-                    Some(register) => {
+                match self.free_list.map(NonNull::as_ptr).filter(|&it| (*it).len < CAPACITY) {
+                    Some(free_list) => {
                         _ = madvise(page.as_ptr().cast(), ALIGN, Advice::LinuxDontNeed);
-                        (*register).pages[(*register).len] = page;
-                        (*register).len += 1;
+                        (*free_list).pages[(*free_list).len] = page;
+                        (*free_list).len += 1;
                     }
                     None => {
-                        let register = page.cast::<Register>().as_ptr();
-                        ((*register).older, (*register).len) =
-                            (self.register.replace(page.cast()), 0);
+                        let free_list = page.cast::<FreeList>().as_ptr();
+                        ((*free_list).older, (*free_list).len) =
+                            (self.free_list.replace(page.cast()), 0);
                     }
                 }
             }
@@ -142,7 +142,7 @@ mod tests {
 
     use super::*;
 
-    /// Takes and returns more pages than one register lists.
+    /// Takes and returns more pages than one free list holds.
     macro_rules! exercise {
         ($source:expr) => {{
             let mut source = $source;

@@ -46,7 +46,7 @@ flags! {
     FAST = 12;
     /// It is allowed before `AUTH`.
     NO_AUTH = 13;
-    /// It is no write, but may have an effect to pass on.
+    /// It is not a write, but may change what a replica or the log has to hear of.
     MAY_REPLICATE = 14;
     /// Where its keys are depends on its arguments.
     MOVABLEKEYS = 15;

@@ -1,4 +1,4 @@
-//! Replies that a command shares with its blocking twin, which another table has.
+//! Replies that a command shares with its blocking form, which another table has.
 
 use keyspace::Value;
 

@@ -3,12 +3,12 @@
 //! Each [`Target`] is written once and has two drivers: proptest, in this crate's tests, and
 //! libFuzzer, through `cargo xtask fuzz`. Both need [`testkit::alloc::Counting`] as the allocator.
 
+mod drop_count;
 mod folder;
 mod input;
 mod lines;
 mod plain;
 mod serialized;
-mod tally;
 mod targets;
 
 pub use crate::input::Input;
@@ -69,8 +69,8 @@ impl Target {
     ///
     /// Panics if it finds a fault.
     pub fn run(&self, mut input: Input<'_>) {
-        let before = tally::alive();
+        let before = drop_count::alive();
         (self.plan.run)(&mut input);
-        assert_eq!(tally::alive(), before, "a value was leaked, or dropped twice");
+        assert_eq!(drop_count::alive(), before, "a value was leaked, or dropped twice");
     }
 }

@@ -88,8 +88,8 @@ pub(crate) fn line(input: &mut Input<'_>, specs: &[Spec<()>]) -> Vec<Sds> {
     args.iter().map(|arg| arg[..].into()).collect()
 }
 
-/// Returns whether the line honestly asks for more time or memory than a fuzzer has.
-pub(crate) fn is_too_dear(args: &[&[u8]]) -> bool {
+/// Returns whether the line is valid but asks for more time or memory than a fuzzer has.
+pub(crate) fn is_too_expensive(args: &[&[u8]]) -> bool {
     let many_picks =
         args.iter().filter_map(|it| integer(it)).any(|it| (-1 << 29..-999).contains(&it));
     COMMANDS

@@ -14,13 +14,13 @@ use crate::targets::object;
 pub(crate) const SETTINGS: [u8; 6] = [0; 6];
 
 /// Appends the checksum, so that the fuzzer need not guess it.
-pub(crate) fn summed(bytes: &[u8]) -> Vec<u8> {
+pub(crate) fn with_checksum(bytes: &[u8]) -> Vec<u8> {
     [bytes, &crc_fast::checksum(CrcAlgorithm::Crc64Redis, bytes).to_le_bytes()].concat()
 }
 
 /// Makes a `RESTORE` payload of a type and a value.
 pub(crate) fn payload(body: &[u8], version: u16) -> Vec<u8> {
-    summed(&[body, &version.to_le_bytes()].concat())
+    with_checksum(&[body, &version.to_le_bytes()].concat())
 }
 
 /// Puts a length of 14 bits before `bytes`.
@@ -95,7 +95,7 @@ pub(crate) fn values() -> Vec<Object> {
     values
 }
 
-/// Returns a type and a value in each layout that only other servers and other years write.
+/// Returns a type and a value in each layout that only other servers and versions write.
 pub(crate) fn foreign_values() -> Vec<Vec<u8>> {
     let ziplist = string(ziplist::Ziplist::from_iter(["a", "1"]).as_bytes());
     let pair = string(b"\x0c\0\0\0\x02\0\x81a\x02\x01\x01\xff");

@@ -1,6 +1,6 @@
 //! A cursor over the nodes that keeps the list's totals true.
 //!
-//! An edit opens the nodes that it needs, and [*settles*](Editor::settle) them when it is done.
+//! An edit opens the nodes that it needs, and [*recompresses*](Editor::recompress) them afterwards.
 
 use adlist::CursorMut;
 use ziplist::ZiplistDeque;
@@ -45,15 +45,15 @@ impl Quicklist {
         (editor, offset)
     }
 
-    /// Settles the nodes that are meant to be raw at `end`, and `pushed` more: as many as may have
+    /// Recompresses the nodes that are meant to be raw at `end`, and `pushed` more: as many as may have
     /// been pushed out from there.
-    pub(crate) fn settle_end(&mut self, end: End, pushed: usize) {
+    pub(crate) fn recompress_end(&mut self, end: End, pushed: usize) {
         let count = self.options.depth().max(1) + pushed;
-        self.editor_at_end(end).settle_run(end.opposite(), count);
+        self.editor_at_end(end).recompress_run(end.opposite(), count);
     }
 
-    /// Runs an edit that settles the nodes it opens. If that changes the number of nodes, some have
-    /// come nearer to an end or gone further from it, and are settled here, even if `edit` panics.
+    /// Runs an edit that recompresses the nodes it opens. If that changes the number of nodes, some have
+    /// come nearer to an end or gone further from it, and are recompressed here, even if `edit` panics.
     pub(crate) fn reshape<R>(&mut self, edit: impl FnOnce(&mut Self) -> R) -> R {
         struct Guard<'a> {
             nodes: usize,
@@ -63,7 +63,7 @@ impl Quicklist {
         impl Drop for Guard<'_> {
             fn drop(&mut self) {
                 if self.list.nodes.len() != self.nodes {
-                    self.list.settle_ends(self.list.nodes.len().saturating_sub(self.nodes));
+                    self.list.recompress_ends(self.list.nodes.len().saturating_sub(self.nodes));
                 }
             }
         }
@@ -71,9 +71,9 @@ impl Quicklist {
         edit(Guard { nodes: self.nodes.len(), list: self }.list)
     }
 
-    pub(crate) fn settle_ends(&mut self, pushed: usize) {
-        self.settle_end(End::Front, pushed);
-        self.settle_end(End::Back, pushed);
+    pub(crate) fn recompress_ends(&mut self, pushed: usize) {
+        self.recompress_end(End::Front, pushed);
+        self.recompress_end(End::Back, pushed);
     }
 }
 
@@ -141,7 +141,7 @@ impl Editor<'_> {
     }
 
     /// Merges the current node with its neighbour if both fit in one `part`th of a node, and returns
-    /// whether it did. The editor stays on the result, which is not settled.
+    /// whether it did. The editor stays on the result, which is not recompressed.
     pub(crate) fn merge(&mut self, side: End, part: usize) -> bool {
         let pair = self.current().zip(self.neighbour(side));
         if !pair.is_some_and(|pair| self.options.fit_together(pair.into(), part)) {
@@ -155,15 +155,15 @@ impl Editor<'_> {
         true
     }
 
-    /// Merges the current node with either neighbour that fits, and settles it.
-    pub(crate) fn merge_and_settle(&mut self, part: usize) {
+    /// Merges the current node with either neighbour that fits, and recompresses it.
+    pub(crate) fn merge_and_recompress(&mut self, part: usize) {
         self.merge(End::Front, part);
         self.merge(End::Back, part);
-        self.settle();
+        self.recompress();
     }
 
-    /// Gives the current node, if there is one, the form that its place calls for.
-    pub(crate) fn settle(&mut self) {
+    /// Compresses or decompresses the current node, if any, as its distance from the ends requires.
+    pub(crate) fn recompress(&mut self) {
         let Some(index) = self.cursor.index() else { return };
         let (nodes, options) = (self.cursor.as_list().len(), self.options);
         self.change(|node| {
@@ -179,13 +179,13 @@ impl Editor<'_> {
         });
     }
 
-    /// Settles up to `count` nodes, from the current one on.
-    pub(crate) fn settle_run(&mut self, towards: End, count: usize) {
+    /// Recompresses up to `count` nodes, from the current one on.
+    pub(crate) fn recompress_run(&mut self, towards: End, count: usize) {
         for _ in 0..count {
             if self.current().is_none() {
                 break;
             }
-            self.settle();
+            self.recompress();
             self.step(towards);
         }
     }

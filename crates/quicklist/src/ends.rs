@@ -107,7 +107,7 @@ impl Quicklist {
 
     pub(crate) fn link_at_end(&mut self, end: End, node: Node) {
         self.editor_at_end(end).link(end, node);
-        self.settle_end(end, 1);
+        self.recompress_end(end, 1);
     }
 
     #[inline(always)]
@@ -150,7 +150,7 @@ impl Quicklist {
     fn unlink_at_end(&mut self, end: End) -> Node {
         let node = self.editor_at_end(end).unlink(end);
         if self.options.depth() > 0 {
-            self.settle_end(end, 0);
+            self.recompress_end(end, 0);
         }
         node
     }

@@ -116,7 +116,7 @@ impl Editor<'_> {
         let (options, at) = (self.options, offset + usize::from(side == End::Back));
         if options.admits(self.node(), value) {
             self.insert_here(at, value);
-            return self.settle();
+            return self.recompress();
         }
         if let (0, Some(previous)) = (at, self.neighbour(End::Front)) {
             let (has_room, len) = (options.admits(previous, value), previous.len());
@@ -127,7 +127,7 @@ impl Editor<'_> {
             if has_room {
                 self.insert_here(len, value);
             }
-            return self.settle();
+            return self.recompress();
         }
 
         let mut joined = false;
@@ -160,7 +160,7 @@ impl Editor<'_> {
                 cursor.seek(offset);
                 cursor.replace(value)
             });
-            return self.settle();
+            return self.recompress();
         }
         self.split(offset + 1, End::Back);
         self.split(offset, End::Front);
@@ -185,7 +185,7 @@ impl Editor<'_> {
     }
 
     /// Merges the two nodes on each side of the current one, then that one with its neighbours, and
-    /// settles them all.
+    /// recompresses them all.
     fn merge_around(&mut self) {
         for side in [End::Front, End::Back] {
             self.step(side);
@@ -199,6 +199,6 @@ impl Editor<'_> {
             self.step(End::Front);
             before += 1;
         }
-        self.settle_run(End::Back, before + 3);
+        self.recompress_run(End::Back, before + 3);
     }
 }

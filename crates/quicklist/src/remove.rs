@@ -115,13 +115,13 @@ impl Editor<'_> {
             } else {
                 self.edit(|list| list.remove_range(offset..offset + here));
                 if count > 0 {
-                    self.settle();
+                    self.recompress();
                     self.step(End::Back);
                 }
             }
             offset = 0;
         }
-        self.merge_and_settle(QUARTER);
+        self.merge_and_recompress(QUARTER);
     }
 
     /// Removes the current node's elements at `offsets`, which are in order `from` one end, and steps
@@ -141,7 +141,7 @@ impl Editor<'_> {
                 })
             });
             self.merge(from, QUARTER);
-            self.settle();
+            self.recompress();
         }
         self.step(from.opposite());
     }

@@ -57,8 +57,8 @@ impl Quicklist {
         if let Some(last) = seam.checked_sub(1) {
             self.editor(last).merge(End::Back, WHOLE);
         }
-        self.editor(seam.saturating_sub(raw)).settle_run(End::Back, 2 * raw);
-        self.settle_ends(0);
+        self.editor(seam.saturating_sub(raw)).recompress_run(End::Back, 2 * raw);
+        self.recompress_ends(0);
     }
 
     /// Splits off the elements from index `at` on, as a list with the same options.
@@ -87,8 +87,8 @@ impl Quicklist {
         short.totals = Totals::of(&short.nodes);
         long.totals =
             Totals { len: all.len - short.totals.len, bytes: all.bytes - short.totals.bytes };
-        self.settle_end(End::Back, 0);
-        rest.settle_end(End::Front, 0);
+        self.recompress_end(End::Back, 0);
+        rest.recompress_end(End::Front, 0);
         rest
     }
 

@@ -17,7 +17,7 @@ pub enum Item<'a> {
         /// What it says. A number is given as its digits.
         value: &'a [u8],
     },
-    /// How large a database claims to be. Nothing checks the claim, so do not allocate on its word.
+    /// How large a database claims to be. Nothing checks the claim, so do not allocate by it.
     SizeHint {
         /// The number of the database.
         db: u32,

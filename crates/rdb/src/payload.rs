@@ -36,7 +36,7 @@ pub enum PayloadError {
 /// ```
 #[doc(alias = "DUMP")]
 pub fn to_payload(value: ObjectRef<'_>, compression: Compression) -> Vec<u8> {
-    write::lone_value(value, compression)
+    write::payload_value(value, compression)
 }
 
 /// Reads a payload as `RESTORE` does, from any version that a [`Reader`](crate::Reader) takes.
@@ -56,7 +56,7 @@ pub fn to_payload(value: ObjectRef<'_>, compression: Compression) -> Vec<u8> {
 #[doc(alias = "RESTORE")]
 pub fn from_payload(payload: &[u8], limits: &Limits) -> Result<Object, PayloadError> {
     let (body, version) = open(payload).ok_or(PayloadError::Footer)?;
-    read::lone_value(body, version.flavor, limits)?.map_err(PayloadError::Unsupported)
+    read::payload_value(body, version.flavor, limits)?.map_err(PayloadError::Unsupported)
 }
 
 /// Checks the footer, and returns what stands before it.

@@ -68,7 +68,7 @@ fn each_layout_is_converted_when_the_limits_call_for_it() {
 }
 
 #[test]
-fn each_spelling_of_a_string_is_read() {
+fn each_encoding_of_a_string_is_read() {
     let cases = [
         (text(""), string("")),
         (text("12"), string("12")),
@@ -112,7 +112,7 @@ fn a_listpack_may_leave_its_entries_uncounted() {
 }
 
 #[test]
-fn a_back_length_has_two_spellings_only_where_it_just_fills_its_groups() {
+fn a_back_length_has_two_encodings_only_where_it_just_fills_its_groups() {
     let cases: [(usize, &[u8], bool); 9] = [
         (127, &[0x7F], true),
         (127, &[0x00, 0xFF], false),

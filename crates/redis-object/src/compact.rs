@@ -9,8 +9,8 @@ use ziplist::{Entry, Ziplist};
 
 use crate::Malformed;
 
-/// Why an edit of a ziplist that its [`Bounds`] admitted cannot fail.
-pub(crate) const ROOM: &str = "an admitted ziplist is at most half as large as one may be";
+/// Why an edit of a ziplist that its [`Bounds`] allowed cannot fail.
+pub(crate) const ROOM: &str = "a ziplist within its bounds is at most half as large as one may be";
 
 /// The largest that a type may be as a ziplist.
 #[derive(Clone, Copy)]
@@ -27,20 +27,20 @@ impl Bounds {
     }
 
     /// Returns whether a collection of `items` items can be a ziplist at all.
-    pub(crate) fn expect(self, items: usize) -> bool {
+    pub(crate) fn can_hold(self, items: usize) -> bool {
         self.fit(items, 0, 0)
     }
 
     /// Returns whether `list` may take `texts`, after which it would hold `items` items.
     #[inline]
-    pub(crate) fn admit(self, list: &Ziplist, items: usize, texts: &[&[u8]]) -> bool {
+    pub(crate) fn can_add(self, list: &Ziplist, items: usize, texts: &[&[u8]]) -> bool {
         let lengths = texts.iter().map(|text| text.len());
         let bytes = lengths.clone().fold(list.as_bytes().len(), usize::saturating_add);
         self.fit(items, lengths.max().unwrap_or(0), bytes)
     }
 
     /// Returns whether `list`, which holds `items` items with these `texts`, may stay as it is.
-    pub(crate) fn adopt<'a>(
+    pub(crate) fn can_keep<'a>(
         self,
         list: &Ziplist,
         items: usize,

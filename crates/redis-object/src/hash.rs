@@ -86,7 +86,7 @@ impl Hash {
     /// Fails if a field has no value or is there twice.
     pub fn from_ziplist(list: Ziplist, limits: &Limits) -> Result<Self, Malformed> {
         let len = Pairs::checked(&list)?.len();
-        Ok(if bounds(limits).adopt(&list, len, list.iter()) {
+        Ok(if bounds(limits).can_keep(&list, len, list.iter()) {
             Self(Tagged::compact(list))
         } else {
             Self::expanded(&list, limits)
@@ -139,7 +139,7 @@ impl Hash {
         };
         let len = list.len() / 2;
         let [may_replace, may_add] =
-            [len, len + 1].map(|len| bounds(limits).admit(list, len, &[field, value]));
+            [len, len + 1].map(|len| bounds(limits).can_add(list, len, &[field, value]));
         match list.find_mut(field, 2) {
             Some(mut cursor) if may_replace => {
                 cursor.move_next();
@@ -239,7 +239,7 @@ impl Collection for Hash {
     }
 
     fn expecting(len: usize, limits: &Limits) -> Self {
-        Self(if bounds(limits).expect(len) {
+        Self(if bounds(limits).can_hold(len) {
             Tagged::compact(Ziplist::new())
         } else {
             Tagged::large(Index::new(limits))

@@ -50,7 +50,7 @@ impl<T: Keyed> Index<T> {
     }
 
     /// Makes an empty index that hashes as this one does, so that a scan can go on in it.
-    pub(crate) fn empty_twin(&self) -> Self {
+    pub(crate) fn empty_with_same_hasher(&self) -> Self {
         Self {
             table: Table::with_capacity(self.table.len()),
             state: self.state.clone(),

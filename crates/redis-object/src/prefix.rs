@@ -2,7 +2,7 @@
 
 const ESCAPE: u8 = u8::MAX;
 
-/// The spelling of one length.
+/// The encoding of one length.
 pub(crate) struct Prefix([u8; 1 + size_of::<usize>()]);
 
 impl Prefix {
@@ -24,7 +24,7 @@ impl Prefix {
         if first == ESCAPE { size_of::<Self>() } else { 1 }
     }
 
-    /// Returns the length that a whole prefix spells.
+    /// Returns the length that a whole prefix encodes.
     #[inline]
     pub(crate) fn read(prefix: &[u8]) -> usize {
         prefix[1..].try_into().map_or(usize::from(prefix[0]), usize::from_ne_bytes)

@@ -64,7 +64,7 @@ impl<'a> StringRef<'a> {
         }
     }
 
-    /// Returns the number that the string spells, if it is a canonical `i64`.
+    /// Returns the number that the string stands for, if it is a canonical `i64`.
     #[inline]
     pub fn to_int(self) -> Option<i64> {
         match self {

@@ -73,7 +73,7 @@ impl<'a> Value<'a> {
         str::from_utf8(self).ok()
     }
 
-    /// Returns the number that the bytes spell, if they are a canonical `i64`.
+    /// Returns the number that the bytes stand for, if they are a canonical `i64`.
     #[inline]
     pub fn to_int(&self) -> Option<i64> {
         ziplist::parse_int(self)

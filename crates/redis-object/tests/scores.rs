@@ -4,7 +4,7 @@ use proptest::prelude::*;
 use redis_object::{Score, format_score, parse_score};
 
 #[test]
-fn scores_are_spelt_as_redis_6_2_spells_them() {
+fn scores_are_formatted_as_in_redis_6_2() {
     let replies = [
         (0.0, "0"),
         (-0.0, "-0"),

@@ -103,22 +103,22 @@ impl Sds {
         limit: usize,
         fill: impl FnOnce(&mut [u8]) -> Result<usize, E>,
     ) -> Result<usize, E> {
-        /// Cuts off what was lent and not kept, however `fill` ends.
-        struct Loan<'a> {
+        /// Cuts off the bytes that `fill` did not write, even if it fails or panics.
+        struct TruncateGuard<'a> {
             string: &'a mut Sds,
             keep: usize,
         }
-        impl Drop for Loan<'_> {
+        impl Drop for TruncateGuard<'_> {
             fn drop(&mut self) {
                 self.string.truncate(self.keep);
             }
         }
 
-        let mut loan = Loan { keep: self.len(), string: self };
-        loan.string.resize(loan.keep.saturating_add(limit), 0);
-        let count = fill(&mut loan.string[loan.keep..])?;
+        let mut guard = TruncateGuard { keep: self.len(), string: self };
+        guard.string.resize(guard.keep.saturating_add(limit), 0);
+        let count = fill(&mut guard.string[guard.keep..])?;
         assert!(count <= limit, "{count} bytes were reported in a buffer of {limit}");
-        loan.keep += count;
+        guard.keep += count;
         Ok(count)
     }
 

@@ -101,7 +101,7 @@ impl<S: Ord + Copy, M: Ord> SkipList<S, M> {
 /// Takes *O*(*n* log *n*) time. Like the sort that it uses, it may panic if `Ord` is not a total order.
 impl<S: Ord + Copy, M: Ord> FromIterator<(S, M)> for SkipList<S, M> {
     fn from_iter<I: IntoIterator<Item = (S, M)>>(entries: I) -> Self {
-        // Not `collect`, which would allocate on the word of the size hint.
+        // Not `collect`, which would allocate by a size hint that the input controls.
         let mut sorted = Vec::new();
         entries.into_iter().for_each(|entry| sorted.push(entry));
         sorted.sort();

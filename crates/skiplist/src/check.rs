@@ -39,7 +39,7 @@ impl<S: Ord + Copy, M: Ord> SkipList<S, M> {
         while node != NONE {
             let (entries, tower) = (towers.entries(node), towers.tower(node));
             assert!((1..=MAX_LEN).contains(&entries.len()), "no node is empty or overfull");
-            assert!(!entries.is_loose(), "no node has much room to spare");
+            assert!(!entries.has_excess_capacity(), "no node has much room to spare");
             assert!((1..=MAX_HEIGHT).contains(&tower.len()), "heights run from 1 to 32");
             assert_eq!(towers.prev(node), prev, "backward links mirror forward ones");
             if prev != NONE {

@@ -294,13 +294,13 @@ impl<S: Copy, M> Entries<S, M> {
 
     /// Returns whether so much room is spare that it is worth a copy to give it back.
     #[inline]
-    pub(crate) fn is_loose(&self) -> bool {
+    pub(crate) fn has_excess_capacity(&self) -> bool {
         self.capacity() - self.len() >= MAX_SPARE || self.len() * 4 < self.capacity()
     }
 
     #[inline]
     pub(crate) fn trim(&mut self) {
-        if self.is_loose() {
+        if self.has_excess_capacity() {
             *self = self.split_off(0..self.len());
         }
     }

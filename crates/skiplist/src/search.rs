@@ -9,7 +9,7 @@ use core::ops::Range;
 
 use crate::SkipList;
 use crate::scan::{count_below, equal_run};
-use crate::towers::{Place, Trail};
+use crate::towers::{PathRecorder, Place};
 
 impl<S: Ord + Copy, M> SkipList<S, M> {
     /// Returns the place of a pair, or else where it would go. The list must not be empty.
@@ -18,14 +18,14 @@ impl<S: Ord + Copy, M> SkipList<S, M> {
         &self,
         score: S,
         member: &Q,
-        trail: &mut impl Trail,
+        recorder: &mut impl PathRecorder,
     ) -> Result<Place, Place>
     where
         M: Borrow<Q>,
         Q: Ord + ?Sized,
     {
         let mut tied = false;
-        let (node, first) = self.towers.last_accepted(trail, |other, node| {
+        let (node, first) = self.towers.last_accepted(recorder, |other, node| {
             if other != score {
                 return other < score;
             }
@@ -57,12 +57,17 @@ impl<S: Ord + Copy, M> SkipList<S, M> {
 
     /// Returns the place of a pair, if it is present.
     #[inline]
-    pub(crate) fn find<Q>(&self, score: S, member: &Q, trail: &mut impl Trail) -> Option<Place>
+    pub(crate) fn find<Q>(
+        &self,
+        score: S,
+        member: &Q,
+        recorder: &mut impl PathRecorder,
+    ) -> Option<Place>
     where
         M: Borrow<Q>,
         Q: Ord + ?Sized,
     {
-        if self.is_empty() { None } else { self.search(score, member, trail).ok() }
+        if self.is_empty() { None } else { self.search(score, member, recorder).ok() }
     }
 
     /// Returns how many entries have a score that is `below`, and looks at no member.

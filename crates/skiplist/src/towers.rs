@@ -72,13 +72,13 @@ pub(crate) struct Place {
     pub(crate) rank: usize,
 }
 
-/// Hears of the link at which a descent leaves each level: the one that passes over its goal.
-pub(crate) trait Trail {
+/// Is told the link at which a descent leaves each level: the one that passes over its goal.
+pub(crate) trait PathRecorder {
     fn mark(&mut self, level: usize, slot: Slot, rank: usize);
 }
 
-/// Reads need no trail.
-impl Trail for () {
+/// Reads record nothing.
+impl PathRecorder for () {
     #[inline]
     fn mark(&mut self, _: usize, _: Slot, _: usize) {}
 }
@@ -86,7 +86,7 @@ impl Trail for () {
 /// The links whose spans change when one node gains or loses entries.
 pub(crate) type Path = [Slot; MAX_HEIGHT];
 
-impl Trail for Path {
+impl PathRecorder for Path {
     #[inline]
     fn mark(&mut self, level: usize, slot: Slot, _: usize) {
         self[level % MAX_HEIGHT] = slot;
@@ -96,7 +96,7 @@ impl Trail for Path {
 /// A path, with the rank at which each link starts.
 type RankedPath = [(Slot, usize); MAX_HEIGHT];
 
-impl Trail for RankedPath {
+impl PathRecorder for RankedPath {
     fn mark(&mut self, level: usize, slot: Slot, rank: usize) {
         self[level] = (slot, rank);
     }
@@ -174,7 +174,7 @@ impl<S, M> Towers<S, M> {
     #[inline]
     fn descend(
         &self,
-        trail: &mut impl Trail,
+        recorder: &mut impl PathRecorder,
         mut follow: impl FnMut(&Link<S>, usize, usize) -> bool,
     ) -> (Slot, usize) {
         let mut level = self.levels - 1;
@@ -184,7 +184,7 @@ impl<S, M> Towers<S, M> {
             if follow(link, level, rank) {
                 (slot, rank) = (link.next, rank + link.span);
             } else {
-                trail.mark(level, slot, rank);
+                recorder.mark(level, slot, rank);
                 if level == 0 {
                     return (slot, rank);
                 }
@@ -197,18 +197,18 @@ impl<S, M> Towers<S, M> {
     /// head. Returns it with the rank of its first entry. The list must not be empty.
     ///
     /// A node refused on one level fences off the levels below. That saves asking twice, and keeps
-    /// the trail true if `accept` would change its mind.
+    /// the recorded path correct if `accept` would change its mind.
     #[inline]
     pub(crate) fn last_accepted(
         &self,
-        trail: &mut impl Trail,
+        recorder: &mut impl PathRecorder,
         mut accept: impl FnMut(S, Slot) -> bool,
     ) -> (Slot, usize)
     where
         S: Copy,
     {
         let mut fence = NONE;
-        self.descend(trail, |link, level, _| {
+        self.descend(recorder, |link, level, _| {
             let accepted = link.next != fence && accept(link.score, link.next - level as Slot);
             if !accepted && link.next != NONE {
                 fence = link.next.wrapping_sub(1);
@@ -219,8 +219,8 @@ impl<S, M> Towers<S, M> {
 
     /// Finds the entry at `rank`, which must exist.
     #[inline]
-    pub(crate) fn seek(&self, rank: usize, trail: &mut impl Trail) -> Place {
-        let (node, first) = self.descend(trail, |link, _, from| link.span <= rank - from);
+    pub(crate) fn seek(&self, rank: usize, recorder: &mut impl PathRecorder) -> Place {
+        let (node, first) = self.descend(recorder, |link, _, from| link.span <= rank - from);
         Place { node, index: rank - first, rank }
     }
 
@@ -266,7 +266,7 @@ impl<S: Copy, M> Towers<S, M> {
         let mut rank = 0;
         for (entries, height) in nodes {
             let (score, len) = (entries.scores()[0], entries.len());
-            let node = towers.raise(entries, height, towers.tail);
+            let node = towers.allocate_tower(entries, height, towers.tail);
             for (next, last) in (node..).zip(&mut last[..height]) {
                 let (slot, from) = mem::replace(last, (next, rank));
                 if slot != NONE {
@@ -280,7 +280,7 @@ impl<S: Copy, M> Towers<S, M> {
     }
 
     /// Gives `entries` a tower, whose links lead nowhere yet.
-    fn raise(&mut self, entries: Entries<S, M>, height: usize, prev: Slot) -> Slot {
+    fn allocate_tower(&mut self, entries: Entries<S, M>, height: usize, prev: Slot) -> Slot {
         let end = Link::end(entries.scores()[0]);
         let node = match self.unused.get_mut(height - 1) {
             Some(first) if *first != NONE => {
@@ -303,7 +303,7 @@ impl<S: Copy, M> Towers<S, M> {
     }
 
     /// Takes a node's entries, and keeps its tower for another node of that height.
-    fn raze(&mut self, node: Slot) -> Entries<S, M> {
+    fn free_tower(&mut self, node: Slot) -> Entries<S, M> {
         let Node { entries, height, .. } =
             mem::replace(&mut self.nodes[node as usize], Node::VACANT);
         let height = usize::from(height);
@@ -319,8 +319,8 @@ impl<S: Copy, M> Towers<S, M> {
     /// Moves the head to a tower of `levels` levels.
     fn resize_head(&mut self, levels: usize) {
         let (old, second) = (self.head as usize, self.next(self.head));
-        let entries = self.raze(self.head);
-        self.head = self.raise(entries, levels, NONE);
+        let entries = self.free_tower(self.head);
+        self.head = self.allocate_tower(entries, levels, NONE);
         self.links.copy_within(old..old + levels.min(self.levels), self.head as usize);
         self.links[self.head as usize].next = second;
         self.set_prev(second, self.head);
@@ -335,7 +335,7 @@ impl<S: Copy, M> Towers<S, M> {
         }
         let path = self.path_before(rank);
         let score = entries.scores()[0];
-        let node = self.raise(entries, height, path[0].0);
+        let node = self.allocate_tower(entries, height, path[0].0);
         for (next, &(slot, from)) in (node..).zip(&path[..height]) {
             let span = rank - from;
             let old = mem::replace(&mut self.links[slot as usize], Link { score, span, next });
@@ -357,7 +357,7 @@ impl<S: Copy, M> Towers<S, M> {
             self.links[slot as usize] = Link { span, ..link };
         }
         self.set_prev(self.next(node), path[0].0);
-        let entries = self.raze(node);
+        let entries = self.free_tower(node);
 
         let levels = self.tower(self.head).iter().filter(|link| link.next != NONE).count().max(1);
         if levels < self.levels {

@@ -19,7 +19,7 @@ impl Cascade {
     /// Plans for the entry at `first` to end up with a `prevlen` of `width` bytes.
     ///
     /// Where one edit stands for several, `widest` is the most that this `prevlen` takes along the
-    /// way. The entries after it keep the traces of that moment.
+    /// way. A cascade never shrinks a `prevlen`, so the entries after it stay as wide as that made them.
     #[inline]
     pub(crate) fn plan(body: &[u8], first: usize, width: usize, widest: usize) -> Self {
         let old_width = codec::width_at(body, first);

@@ -25,7 +25,7 @@ pub enum Entry<'a> {
     Int(i64),
 }
 
-/// Returns the integer that `text` spells, if it is exactly how that integer prints.
+/// Returns the integer that `text` stands for, if it is exactly how that integer prints.
 ///
 /// So `007`, `+1`, `-0` and anything with a space are refused. Takes *O*(1) time.
 ///
@@ -61,7 +61,7 @@ fn magnitude(digits: &[u8]) -> Option<u64> {
 }
 
 impl Entry<'_> {
-    /// Returns the value as an integer, if it is one or spells one canonically.
+    /// Returns the value as an integer, if it is one or is the canonical decimal of one.
     ///
     /// Takes *O*(1) time.
     #[inline]

@@ -2,12 +2,12 @@
 //!
 //! A walk is slow because each step waits for the length that the last one loaded. So a list of short
 //! entries is first scanned as plain bytes, sixteen at a time, for the bytes that the value would be
-//! stored as. A miss then needs no walk at all. A sighting may be a coincidence inside another entry,
+//! stored as. A miss then needs no walk at all. A match may be a coincidence inside another entry,
 //! so it is confirmed by walking to it, from the nearer end and without comparing on the way.
 
 use crate::codec::{self, UNCOUNTED};
 use crate::cursor::Position;
-use crate::sight::sight;
+use crate::substring::find_substring;
 use crate::{Entry, ZiplistRef};
 
 /// The bytes that a scan covers in the time of one step of a walk.
@@ -86,7 +86,7 @@ impl Search<'_> {
     fn scan(&self, first: u8, rest: &[u8], body: &[u8]) -> Option<Position> {
         let mut at = self.from;
         loop {
-            let seen = at.offset + sight(body.get(at.offset..)?, first, rest)?;
+            let seen = at.offset + find_substring(body.get(at.offset..)?, first, rest)?;
             at = self.entry_around(seen, at);
             let (entry, next) = codec::read(body, at.offset);
             if (at.index - self.from.index).is_multiple_of(self.stride) && entry == self.value {

@@ -17,7 +17,7 @@ mod list;
 mod owned;
 #[cfg(feature = "serde")]
 mod serde;
-mod sight;
+mod substring;
 mod traits;
 mod validate;
 mod view;

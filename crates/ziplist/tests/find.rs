@@ -40,15 +40,15 @@ proptest! {
 }
 
 #[test]
-fn old_spellings_are_found_by_value() {
-    let spellings = [
+fn old_encodings_are_found_by_value() {
+    let encodings = [
         ("00 c0 0500", "5"),
         ("00 e0 e803000000000000", "1000"),
         ("00 04 31303030", "1000"),
         ("00 4002 6869", "hi"),
         ("00 8000000002 6869", "hi"),
     ];
-    for ((entry, value), padding) in spellings.into_iter().flat_map(|s| [(s, 0), (s, 100)]) {
+    for ((entry, value), padding) in encodings.into_iter().flat_map(|s| [(s, 0), (s, 100)]) {
         let mut list = Ziplist::from_iter(std::iter::repeat_n(0, padding));
         list.append(&Ziplist::from_bytes(&framed(&[entry])).unwrap()).unwrap();
         list.push_back(value).unwrap();

@@ -35,7 +35,10 @@ fn is_huge_index(arg: &[u8]) -> bool {
 
 impl Difference {
     /// Returns why neither side is to run `command`, if there is a reason.
-    pub(super) fn bars(command: &Command, subject: &mut dyn Subject) -> Result<Option<Self>> {
+    pub(super) fn before_running(
+        command: &Command,
+        subject: &mut dyn Subject,
+    ) -> Result<Option<Self>> {
         let name = command.name();
         let is_least = |index| command.integer(index) == Some(i64::MIN);
         Ok(match name {
@@ -62,7 +65,7 @@ impl Difference {
     }
 
     /// Returns why the server is not to run a command that failed here, if there is a reason.
-    pub(super) fn explains(command: &Command, error: &str) -> Option<Self> {
+    pub(super) fn after_failure(command: &Command, error: &str) -> Option<Self> {
         match command.name() {
             "stralgo" if error.contains("Insufficient memory") => Some(Self::HugeLcs),
             "restore" if error.contains("invalid expire time") => Some(Self::Overflow),

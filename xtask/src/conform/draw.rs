@@ -22,7 +22,7 @@ pub(super) struct Form {
 }
 
 /// Returns the commands that show all there is to a key.
-pub(super) fn audit(key: &[u8], oracle: Oracle) -> Vec<Step> {
+pub(super) fn inspect_key(key: &[u8], oracle: Oracle) -> Vec<Step> {
     let commands = match oracle {
         Oracle::Redis => {
             [command!["OBJECT", "ENCODING", key], command!["DUMP", key], command!["PTTL", key]]
@@ -37,18 +37,18 @@ pub(super) fn audit(key: &[u8], oracle: Oracle) -> Vec<Step> {
     commands.map(Step::Run).into()
 }
 
-/// The draws of one round, which has a character of its own.
+/// Draws the commands of one round, with a mix that differs from round to round.
 pub(super) struct Draw {
     pub(super) rng: Xoshiro256PlusPlus,
-    /// The groups that it dwells on.
+    /// The groups that it draws from most.
     pub(super) focus: Vec<Group>,
     /// In how many of 100 draws a member is an integer.
     integers: u32,
     /// How many small integers there are.
     spread: i64,
     /// Whether all scores are equal, as ranges of bytes need.
-    is_flat: bool,
-    pub(super) is_tame: bool,
+    has_equal_scores: bool,
+    pub(super) is_well_formed: bool,
     /// Makes each relative deadline differ from the others by more than a round takes.
     deadlines: i64,
     /// The longest strings that a hash and a sorted set keep in a ziplist.
@@ -63,8 +63,8 @@ impl Draw {
             focus: pools::TYPED.sample(&mut rng, groups).copied().collect(),
             integers: [10, 50, 90, 100][rng.random_range(..4usize)],
             spread: [4, 8, 8, 40][rng.random_range(..4usize)],
-            is_flat: rng.random_ratio(1, 3),
-            is_tame: false,
+            has_equal_scores: rng.random_ratio(1, 3),
+            is_well_formed: false,
             deadlines: 0,
             value_limits: ["hash-max-ziplist-value", "zset-max-ziplist-value"].map(limit),
             rng,
@@ -94,9 +94,9 @@ impl Draw {
         self.rng.random_ratio(percent, 100)
     }
 
-    /// Does what `chance` does for something that may be an error, and so is not for a tame command.
-    fn risk(&mut self, percent: u32) -> bool {
-        !self.is_tame && self.chance(percent)
+    /// Does what `chance` does for something that may be an error, and so is not for a well-formed command.
+    fn chance_of_error(&mut self, percent: u32) -> bool {
+        !self.is_well_formed && self.chance(percent)
     }
 
     fn any(&mut self, pool: Pool) -> Vec<u8> {
@@ -109,7 +109,7 @@ impl Draw {
 
     /// Draws from `range`, or now and then from the ends of the integers.
     fn number(&mut self, range: std::ops::Range<i64>) -> Vec<u8> {
-        if self.risk(8) { self.any(pools::EXTREMES) } else { self.within(range) }
+        if self.chance_of_error(8) { self.any(pools::EXTREMES) } else { self.within(range) }
     }
 
     pub(super) fn step(
@@ -122,20 +122,20 @@ impl Draw {
         let keys = spec.keys().positions(&command.args());
         let key = keys.choose(&mut self.rng).map(|&position| command.0[position].clone());
         if let Some(key) = key.clone().filter(|_| self.rng.random_ratio(1, 1500)) {
-            steps.push(Step::Lapse(key));
+            steps.push(Step::Expire(key));
         }
         steps.push(Step::Run(command));
         let Some(key) = key else { return };
         if spec.flags().intersects(Flags::WRITE | Flags::MAY_REPLICATE) && self.chance(12) {
-            steps.extend(audit(&key, oracle));
+            steps.extend(inspect_key(&key, oracle));
         }
     }
 
     pub(super) fn command(&mut self, form: &Form) -> Command {
         let mut command = command![form.spec.name().to_uppercase()];
         self.expand(&form.nodes, form.spec, &mut command);
-        while self.risk(10) {
-            self.spoil(form, &mut command);
+        while self.chance_of_error(10) {
+            self.mutate(form, &mut command);
         }
         command
     }
@@ -161,8 +161,8 @@ impl Draw {
                     command.0.push(arg);
                 }
                 Node::Optional(_)
-                    if self.is_tame || self.chance(if spec.name() == "zadd" { 85 } else { 55 }) => {
-                }
+                    if self.is_well_formed
+                        || self.chance(if spec.name() == "zadd" { 85 } else { 55 }) => {}
                 Node::Choice(all) | Node::Optional(all) => {
                     let chosen = all.choose(&mut self.rng).expect("there is an alternative");
                     self.expand(chosen, spec, command);
@@ -180,7 +180,7 @@ impl Draw {
     }
 
     /// Makes one change that the syntax may not allow.
-    fn spoil(&mut self, form: &Form, command: &mut Command) {
+    fn mutate(&mut self, form: &Form, command: &mut Command) {
         let len = command.0.len();
         let index = self.rng.random_range(1..len.max(2));
         match self.rng.random_range(0..10) {
@@ -220,25 +220,27 @@ impl Draw {
             "rank" => self.number(-3..4),
             "count" | "skip" => self.number(-1..6),
             "numkeys" => self.within(1..4),
-            "db" if self.risk(15) => self.number(-1..18),
+            "db" if self.chance_of_error(15) => self.number(-1..18),
             "db" => self.within(0..2),
             "bit" => self.within(0..2),
-            "offset" if self.risk(2) => {
+            "offset" if self.chance_of_error(2) => {
                 (LONGEST_STRING * if spec.name() == "setrange" { 1 } else { 8 }).to_string().into()
             }
             "offset" => self.number(0..spread * 10),
             "place" if self.chance(40) => [b"#".into(), self.number(0..6)].concat(),
             "place" => self.number(0..80),
-            "width" if self.risk(3) => self.any(pools::BAD_WIDTHS),
+            "width" if self.chance_of_error(3) => self.any(pools::BAD_WIDTHS),
             "width" => self.any(pools::WIDTHS),
-            "score" if self.is_flat => b"0".into(),
+            "score" if self.has_equal_scores => b"0".into(),
             "score" | "weight" | "float" => self.float(),
             "min" | "max" => self.score_bound(),
             "first" | "last" => self.lex_bound(),
             // What kind of range it is comes later, so the second end follows the first.
             "from" | "to" => match (name, so_far.0.last().and_then(|it| it.first())) {
                 ("to", Some(b'[')) => self.lex_bound(),
-                ("from", _) if self.chance(if self.is_flat { 60 } else { 5 }) => self.lex_bound(),
+                ("from", _) if self.chance(if self.has_equal_scores { 60 } else { 5 }) => {
+                    self.lex_bound()
+                }
                 _ if self.chance(25) => self.score_bound(),
                 _ => self.number(-spread..spread),
             },
@@ -297,9 +299,9 @@ impl Draw {
 
     fn float(&mut self) -> Vec<u8> {
         match self.rng.random_range(0..100) {
-            0 if !self.is_tame => self.any(pools::BAD_FLOATS),
+            0 if !self.is_well_formed => self.any(pools::BAD_FLOATS),
             // Valkey reads no hexadecimal floats.
-            1 if !self.is_tame => b"0x1p-2".into(),
+            1 if !self.is_well_formed => b"0x1p-2".into(),
             0..25 => self.any(pools::FLOATS),
             25..30 => self.any(pools::INTEGERS),
             30..35 => self.rng.random_range(-10.0..10.0f64).to_string().into(),

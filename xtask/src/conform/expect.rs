@@ -17,7 +17,7 @@ pub(super) enum Expect {
     /// It is no error. The command only brings the server into step.
     Success,
     Equal(Frame),
-    /// It is equal once floats are read: Valkey spells them with fewer digits.
+    /// It is equal once floats are read: Valkey formats them with fewer digits.
     EqualFloats(Frame),
     /// It is equal up to each string's first NUL, which is all that C collates.
     EqualInC(Frame),

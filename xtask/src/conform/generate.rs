@@ -4,7 +4,7 @@ use command::{COMMANDS, Spec};
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::{RngExt, SeedableRng};
 
-use super::draw::{Draw, Form, audit};
+use super::draw::{Draw, Form, inspect_key};
 use super::frame::Command;
 use super::server::Oracle;
 use super::{grammar, pools};
@@ -25,7 +25,7 @@ pub(super) struct Script {
 pub(super) enum Step {
     Run(Command),
     /// Lets a key expire.
-    Lapse(Vec<u8>),
+    Expire(Vec<u8>),
 }
 
 impl Script {
@@ -45,7 +45,7 @@ impl Step {
     pub(super) fn commands(&self) -> Vec<Command> {
         match self {
             Self::Run(command) => vec![command.clone()],
-            Self::Lapse(key) => {
+            Self::Expire(key) => {
                 vec![command!["PEXPIRE", key, "1"], command!["DEBUG", "SLEEP", "0.0025"]]
             }
         }
@@ -130,10 +130,10 @@ impl Generator {
         let steps = &mut script.steps;
         while steps.len() < 500 {
             let form = &self.forms[draw.rng.sample(&forms)];
-            // For Valkey, an older command only sets the stage, so it is kept well-formed.
-            draw.is_tame = oracle == Oracle::Valkey && BUILDERS.contains(&form.spec.name());
+            // For Valkey, an older command only prepares the data, so it is kept well-formed.
+            draw.is_well_formed = oracle == Oracle::Valkey && BUILDERS.contains(&form.spec.name());
             let command = draw.command(form);
-            if draw.is_tame || oracle_for(&command) == oracle {
+            if draw.is_well_formed || oracle_for(&command) == oracle {
                 draw.step(command, form.spec, oracle, steps);
             }
         }
@@ -141,7 +141,7 @@ impl Generator {
         for db in ["0", "1"].into_iter().filter(|_| oracle == Oracle::Redis) {
             steps.extend([command!["SELECT", db], command!["KEYS", "*"]].map(Step::Run));
             let keys = draw.focus.iter().flat_map(|&group| pools::keys_of(group));
-            steps.extend(keys.flat_map(|key| audit(key, oracle)));
+            steps.extend(keys.flat_map(|key| inspect_key(key, oracle)));
         }
         script
     }

@@ -42,7 +42,7 @@ impl<'a> Planner<'a> {
         let mut planner = Self { subject, script, plan: Plan::default() };
         match step {
             Step::Run(command) => planner.run(command)?,
-            Step::Lapse(key) => {
+            Step::Expire(key) => {
                 for command in step.commands() {
                     planner.both(command, Expect::Equal)?;
                 }
@@ -83,7 +83,7 @@ impl<'a> Planner<'a> {
     }
 
     fn run(&mut self, command: &Command) -> Result<()> {
-        self.plan.difference = Difference::bars(command, self.subject)?;
+        self.plan.difference = Difference::before_running(command, self.subject)?;
         if self.plan.difference.is_some() {
             return Ok(());
         }
@@ -92,7 +92,7 @@ impl<'a> Planner<'a> {
         }
         let ours = self.subject.call(command)?;
         if let Some(error) = ours.error() {
-            self.plan.difference = Difference::explains(command, error);
+            self.plan.difference = Difference::after_failure(command, error);
             if self.plan.difference.is_none() {
                 self.ask(command.clone(), Expect::Equal(ours));
             }

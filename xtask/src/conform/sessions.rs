@@ -42,7 +42,7 @@ const LATER_WORK: &str = "multi;exec;exec;blmpop 0 2 none $k $e;blmpop 0 1 $k $e
 const LISTEN: &str = "subscribe $c;subscribe $c $c;psubscribe $p;psubscribe __key*;unsubscribe $c;\
     unsubscribe;punsubscribe $p;punsubscribe;ping;ping $v;echo $v;reset;client reply $m";
 /// Commands that need no other client, most of them wrong.
-const ODDITIES: &str = "hello 4;hello x;hello 3 auth a;auth x;auth a b;auth default b;auth a b c;ping a b;\
+const EDGE_CASES: &str = "hello 4;hello x;hello 3 auth a;auth x;auth a b;auth default b;auth a b c;ping a b;\
     blpop a -1;blpop a x;blpop a inf;blmove a b up left 0;client getname;client setname me;client x;\
     client unblock x;client unblock 1 x;client unblock 999999;client list x;client list type x;\
     client kill 1;client kill id 999999;command getkeys get;command getkeys nope a;command getkeys ping a;\
@@ -100,7 +100,7 @@ impl Client {
 fn draw(lines: &str, rng: &mut Xoshiro256PlusPlus) -> String {
     let line = *Vec::from_iter(lines.split(';')).choose(rng).expect("there are lines");
     if line == "$o" {
-        return draw(ODDITIES, rng);
+        return draw(EDGE_CASES, rng);
     }
     let word = |word| match POOLS.iter().find(|pool| pool.0 == word) {
         Some((_, pool)) => *Vec::from_iter(pool.split(' ')).choose(rng).expect("no pool is empty"),

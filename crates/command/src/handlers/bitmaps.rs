@@ -25,7 +25,8 @@ pub(crate) fn setbit(db: &mut Keyspace, args: Args, out: Out) -> Result {
 
 /// Reads the range that follows `key`.
 ///
-/// Redis 6.2 ignores a bad one if there is no string. The servers that have units do not.
+/// Redis 6.2 ignores a bad one if there is no string. Later servers, which have `BYTE` and `BIT`,
+/// do not.
 fn range(db: View, key: &[u8], rest: Args) -> Result<BitRange> {
     let read = || match rest {
         [] => Ok(BitRange::default()),

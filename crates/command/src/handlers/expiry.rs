@@ -7,11 +7,11 @@ use crate::args::{Word, integer};
 use crate::error::echo;
 use crate::{Args, Error, Result};
 
-/// What makes an expiry of a number.
+/// Turns a number, such as that after `EX`, into an expiry.
 pub(super) type Unit = fn(i64) -> Expiry;
 
 /// Returns a conversion of errors that names `command` if the fault is in the expiry.
-pub(super) fn blaming(command: &str) -> impl Fn(keyspace::Error) -> Error {
+pub(super) fn naming_command(command: &str) -> impl Fn(keyspace::Error) -> Error {
     move |error| match error {
         keyspace::Error::InvalidExpiry => format!("{error} in {command}").into(),
         _ => error.into(),
@@ -41,7 +41,7 @@ impl Conditions {
         true
     }
 
-    /// Returns what the conditions come to, unless they are at odds.
+    /// Combines the conditions into one, unless they conflict.
     #[inline]
     pub(super) fn when(&self) -> Option<When> {
         Some(match (self.nx, self.xx, self.gt, self.lt) {
@@ -69,9 +69,11 @@ fn set_deadline(db: &mut Keyspace, args: Args, out: Out, unit: Unit) -> Result {
         "ERR GT and LT options at the same time are not compatible"
     }))?;
     let changed = db.expire_with(args[1], unit(integer(args[2])?), when).map_err(|error| {
-        // The servers that have the conditions word this differently.
+        // Redis 7 and Valkey, which have the conditions, word this differently from Redis 6.2.
         let name = echo(&Word::new(args[0]));
-        blaming(&if when == When::Always { name } else { format!("'{name}' command") })(error)
+        naming_command(&if when == When::Always { name } else { format!("'{name}' command") })(
+            error,
+        )
     })?;
     super::send(out, changed)
 }

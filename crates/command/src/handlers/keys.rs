@@ -3,7 +3,7 @@
 use keyspace::{CopyOptions, Expiry, Keyspace, Kind, RestoreOptions, Sort, Value};
 
 use super::databases::index;
-use super::expiry::{Unit, blaming};
+use super::expiry::{Unit, naming_command};
 use super::{Out, send};
 use crate::args::{Options, Word, c_string, integer, size};
 use crate::{Args, Error, Result, View};
@@ -113,10 +113,10 @@ pub(crate) fn restore(db: &mut Keyspace, args: Args, out: Out) -> Result {
         Ok(_) => return Err(Error::new("ERR Invalid TTL value, must be >= 0")),
         Err(error) => return Err(error),
     };
-    send(out, db.restore(args[1], args[3], how).map_err(blaming("restore"))?)
+    send(out, db.restore(args[1], args[3], how).map_err(naming_command("restore"))?)
 }
 
-/// Reads the options of `SORT`. `STORE` is one only if there is a place for its key.
+/// Reads the options of `SORT`. `STORE` is accepted only if `store` is given, to receive its key.
 fn sort_options<'a>(args: Args<'a>, mut store: Option<&mut Option<&'a [u8]>>) -> Result<Sort<'a>> {
     let (mut options, mut how) = (Options(&args[2..]), Sort::new());
     let (mut descending, mut unsorted) = (false, false);

@@ -14,7 +14,7 @@ fn strings_at<'a>(db: &'a View, keys: Args) -> Result<Strings<'a>> {
     Ok([read(keys[0])?, read(keys[1])?])
 }
 
-/// What is wanted of the subsequence.
+/// Which parts of the subsequence the options ask for.
 #[derive(Default)]
 struct Request {
     len: bool,

@@ -119,7 +119,7 @@ fn send_each(out: Out, asked: &[&[u8]], answers: impl Iterator<Item: Answer>) ->
 
 /// Runs `run` on all the items, which stay on the stack unless they are many.
 #[inline]
-fn gathered<T: Copy + Default, R>(
+fn with_collected<T: Copy + Default, R>(
     items: impl ExactSizeIterator<Item = Result<T>>,
     run: impl FnOnce(&[T]) -> R,
 ) -> Result<R> {

@@ -7,7 +7,7 @@ use super::Out;
 use crate::args::{Options, Word, c_string, size};
 use crate::{Args, Error, Result, View};
 
-/// Reads a cursor as C's `strtoul` does, for which no digits are zero and a minus wraps around.
+/// Reads a cursor as C's `strtoul` does, so an empty text is zero and a negative number wraps around.
 fn cursor(arg: &[u8]) -> Result<u64> {
     let unsigned = |digits| str::from_utf8(digits).ok()?.parse::<u64>().ok();
     match c_string(arg) {
@@ -18,7 +18,7 @@ fn cursor(arg: &[u8]) -> Result<u64> {
     .ok_or(Error::new("ERR invalid cursor"))
 }
 
-/// Reads a scan's options. `TYPE` is one only if there is a place for its name.
+/// Reads a scan's options. `TYPE` is accepted only if the caller has somewhere to put the name.
 fn scan_options<'a>(rest: Args<'a>, mut kind: Option<&mut Option<Word>>) -> Result<Scan<'a>> {
     let (mut options, mut how) = (Options(rest), Scan::new());
     while let Some(word) = options.word() {

@@ -48,7 +48,7 @@ pub(crate) fn sdiff(db: View, args: Args, out: Out) -> Result {
     send_set(out, Vec::from_iter(db.sdiff(&args[1..])?).into_iter())
 }
 
-/// Reads `[LIMIT limit]`, where no limit is zero.
+/// Reads `[LIMIT limit]`, where zero means no limit.
 pub(super) fn card_limit(mut options: Options) -> Result<Option<usize>> {
     let mut limit = 0;
     while let Some(word) = options.word() {

@@ -3,14 +3,14 @@
 use keyspace::{Extreme, Keyspace};
 
 use super::expiry::Conditions;
-use super::{Out, gathered, send, send_each, send_pairs};
+use super::{Out, send, send_each, send_pairs, with_collected};
 use crate::args::{Word, extreme, flag, float, integer, multi_pop, picks, size};
 use crate::{Args, Error, Result, View};
 
 pub(crate) fn zadd(db: &mut Keyspace, args: Args, out: Out) -> Result {
     let (mut conditions, mut changed, mut increment) = (Conditions::default(), false, false);
     let mut rest = &args[2..];
-    // No option starts with a digit, so most scores are never folded.
+    // No option starts with a digit, so most scores skip the conversion to lower case.
     while let [arg @ [b'A'..=b'z', ..], after @ ..] = rest {
         match &*Word::new(arg) {
             b"ch" => changed = true,
@@ -33,7 +33,7 @@ pub(crate) fn zadd(db: &mut Keyspace, args: Args, out: Out) -> Result {
         return send(out, db.zincrby_with(args[1], when, float(amount)?, member));
     }
     let members = pairs.iter().map(|&[score, member]| Ok((float(score)?, member)));
-    let added = gathered(members, |members| db.zadd_with(args[1], when, members))??;
+    let added = with_collected(members, |members| db.zadd_with(args[1], when, members))??;
     send(out, added.new + if changed { added.updated } else { 0 })
 }
 

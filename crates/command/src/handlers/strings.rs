@@ -2,7 +2,7 @@
 
 use keyspace::{Expiry, Keyspace, SetOptions};
 
-use super::expiry::{Unit, blaming};
+use super::expiry::{Unit, naming_command};
 use super::{Answer, Out, send, send_each};
 use crate::args::{Options, Word, integer, long_double, size};
 use crate::{Args, Error, Result, View};
@@ -63,8 +63,8 @@ pub(crate) fn set(db: &mut Keyspace, args: Args, out: Out) -> Result {
         None => how,
     };
     if get {
-        db.getset_with(args[1], args[2], how).map_err(blaming("set"))?.send(out);
-    } else if db.set_with(args[1], args[2], how).map_err(blaming("set"))? {
+        db.getset_with(args[1], args[2], how).map_err(naming_command("set"))?.send(out);
+    } else if db.set_with(args[1], args[2], how).map_err(naming_command("set"))? {
         out.ok();
     } else {
         out.null();
@@ -84,7 +84,9 @@ pub(crate) fn getex(db: &mut Keyspace, args: Args, out: Out) -> Result {
         Some(expiry) => db.getex(args[1], expiry),
         None => db.getex_persist(args[1]),
     };
-    match lifetime.expiry().and_then(|expiry: Option<Expiry>| get(expiry).map_err(blaming("getex")))
+    match lifetime
+        .expiry()
+        .and_then(|expiry: Option<Expiry>| get(expiry).map_err(naming_command("getex")))
     {
         Ok(value) => value.send(out),
         Err(_) if db.get(args[1])?.is_none() => out.null(),
@@ -94,11 +96,15 @@ pub(crate) fn getex(db: &mut Keyspace, args: Args, out: Out) -> Result {
 }
 
 pub(crate) fn setex(db: &mut Keyspace, args: Args, out: Out) -> Result {
-    db.setex(args[1], integer(args[2])?, args[3]).map_err(blaming("setex")).map(|()| out.ok())
+    db.setex(args[1], integer(args[2])?, args[3])
+        .map_err(naming_command("setex"))
+        .map(|()| out.ok())
 }
 
 pub(crate) fn psetex(db: &mut Keyspace, args: Args, out: Out) -> Result {
-    db.psetex(args[1], integer(args[2])?, args[3]).map_err(blaming("psetex")).map(|()| out.ok())
+    db.psetex(args[1], integer(args[2])?, args[3])
+        .map_err(naming_command("psetex"))
+        .map(|()| out.ok())
 }
 
 pub(crate) fn mget(db: View, args: Args, out: Out) -> Result {
@@ -110,7 +116,7 @@ fn with_pairs<T>(args: Args, write: impl FnOnce(&[(&[u8], &[u8])]) -> T) -> Resu
     let (pairs, []) = args[1..].as_chunks() else {
         return Err(Error::new("ERR wrong number of arguments for MSET"));
     };
-    super::gathered(pairs.iter().map(|&[key, value]| Ok((key, value))), write)
+    super::with_collected(pairs.iter().map(|&[key, value]| Ok((key, value))), write)
 }
 
 pub(crate) fn mset(db: &mut Keyspace, args: Args, out: Out) -> Result {

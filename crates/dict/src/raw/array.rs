@@ -64,13 +64,13 @@ impl Size {
 
 /// Running totals, which spare a walk over the segments.
 #[derive(Clone, Copy)]
-pub(super) struct Tally {
+pub(super) struct Totals {
     bytes: usize,
     /// No segment has more overflow nodes than this.
     most_nodes: u32,
 }
 
-impl Tally {
+impl Totals {
     /// Records a change to chains that used to take `before` bytes.
     pub(super) fn note<T>(&mut self, before: usize, chains: &Chains<T>) {
         self.bytes = self.bytes - before + chains.heap_bytes();
@@ -138,20 +138,24 @@ impl<T> Directory<T> {
 pub(crate) struct Array<T> {
     directory: Directory<T>,
     size: Size,
-    tally: Tally,
+    totals: Totals,
 }
 
 impl<T> Array<T> {
     pub(crate) const fn empty() -> Self {
-        let tally = Tally { bytes: 0, most_nodes: 0 };
-        Self { directory: Directory::One(None), size: Size::ZERO, tally }
+        let totals = Totals { bytes: 0, most_nodes: 0 };
+        Self { directory: Directory::One(None), size: Size::ZERO, totals }
     }
 
     /// Makes an array with none of its segments yet.
     pub(crate) fn new(size: Size) -> Result<Self, TryReserveError> {
         Self::bytes_for(size).ok_or(TryReserveError::CapacityOverflow)?;
         let directory = Directory::new(size.segments())?;
-        Ok(Self { tally: Tally { bytes: directory.heap_bytes(), most_nodes: 0 }, directory, size })
+        Ok(Self {
+            totals: Totals { bytes: directory.heap_bytes(), most_nodes: 0 },
+            directory,
+            size,
+        })
     }
 
     /// Returns the bytes that a complete array would take without overflow, if it could exist.
@@ -169,7 +173,7 @@ impl<T> Array<T> {
 
     #[inline]
     pub(crate) fn heap_bytes(&self) -> usize {
-        self.tally.bytes
+        self.totals.bytes
     }
 
     pub(super) fn segments(&self) -> &[Option<Segment<T>>] {
@@ -186,7 +190,8 @@ impl<T> Array<T> {
     /// Allocates a segment if it is missing.
     pub(crate) fn allocate(&mut self, segment: usize) -> Result<(), TryReserveError> {
         if let place @ None = &mut self.directory.all_mut()[segment] {
-            self.tally.bytes += place.insert(Segment::new(self.size.segment_slots())?).heap_bytes();
+            self.totals.bytes +=
+                place.insert(Segment::new(self.size.segment_slots())?).heap_bytes();
         }
         Ok(())
     }
@@ -202,7 +207,7 @@ impl<T> Array<T> {
             let chains = segment.chains_mut();
             let before = chains.heap_bytes();
             super::try_reserve(&mut chains.nodes, additional)?;
-            self.tally.note(before, chains);
+            self.totals.note(before, chains);
         }
         Ok(())
     }
@@ -210,7 +215,7 @@ impl<T> Array<T> {
     /// Frees a segment, with any entries in it.
     pub(crate) fn free(&mut self, segment: usize) {
         if let Some(segment) = self.directory.all_mut()[segment].take() {
-            self.tally.bytes -= segment.heap_bytes();
+            self.totals.bytes -= segment.heap_bytes();
         }
     }
 
@@ -231,7 +236,7 @@ impl<T> Array<T> {
         // SAFETY: as in `bucket`.
         unsafe {
             let place = self.directory.all_mut().get_unchecked_mut(index / SEGMENT_BUCKETS);
-            Some(BucketMut::new(place.as_mut()?, index % SEGMENT_BUCKETS, &mut self.tally))
+            Some(BucketMut::new(place.as_mut()?, index % SEGMENT_BUCKETS, &mut self.totals))
         }
     }
 
@@ -290,7 +295,7 @@ impl<T> Array<T> {
 
     /// Returns how many positions there are. Each entry has exactly one, and the rest are vacant.
     pub(crate) fn positions(&self) -> u64 {
-        self.size.slots() as u64 + self.size.segments() as u64 * u64::from(self.tally.most_nodes)
+        self.size.slots() as u64 + self.size.segments() as u64 * u64::from(self.totals.most_nodes)
     }
 
     /// Returns the bucket index and place of the entry at a position, if there is one.
@@ -327,9 +332,9 @@ impl<T> Array<T> {
                 chained += len;
             }
             assert_eq!(chained, segment.chains().nodes.len(), "a node is on no chain");
-            assert!(chained <= self.tally.most_nodes as usize, "a node has no position");
+            assert!(chained <= self.totals.most_nodes as usize, "a node has no position");
         }
-        assert_eq!(self.tally.bytes, self.count_bytes(), "the byte count is stale");
+        assert_eq!(self.totals.bytes, self.count_bytes(), "the byte count is stale");
     }
 
     fn count_bytes(&self) -> usize {
@@ -342,7 +347,7 @@ impl<T: Clone> Clone for Array<T> {
     fn clone(&self) -> Self {
         let mut copy = Self { directory: self.directory.clone(), ..*self };
         // The copy's chains have no spare room.
-        copy.tally.bytes = copy.count_bytes();
+        copy.totals.bytes = copy.count_bytes();
         copy
     }
 }

@@ -5,7 +5,7 @@
 use core::marker::PhantomData;
 use core::ptr::NonNull;
 
-use super::array::Tally;
+use super::array::Totals;
 use super::chain::{Chains, Node};
 use super::segment::{Address, Header, Segment};
 use crate::tags::{LANES, Lanes, Tag, Tags, prefetch};
@@ -195,7 +195,7 @@ impl<'a, T> Bucket<'a, T> {
 pub(crate) struct BucketMut<'a, T> {
     address: Address<T>,
     index: usize,
-    tally: &'a mut Tally,
+    totals: &'a mut Totals,
     borrow: PhantomData<&'a mut Segment<T>>,
 }
 
@@ -207,9 +207,9 @@ impl<'a, T> BucketMut<'a, T> {
     pub(super) unsafe fn new(
         segment: &'a mut Segment<T>,
         index: usize,
-        tally: &'a mut Tally,
+        totals: &'a mut Totals,
     ) -> Self {
-        Self { address: segment.address(), index, tally, borrow: PhantomData }
+        Self { address: segment.address(), index, totals, borrow: PhantomData }
     }
 
     #[inline]
@@ -247,7 +247,7 @@ impl<'a, T> BucketMut<'a, T> {
     pub(crate) fn insert(mut self, tag: Tag, value: T) -> (Place, &'a mut T) {
         let Some(lane) = self.tags().matching(Tag::EMPTY).next() else {
             // Passing the fields one by one keeps them in registers on the common path.
-            return Self::overflow(self.address, self.index, self.tally, tag, value);
+            return Self::overflow(self.address, self.index, self.totals, tag, value);
         };
         self.tags().set(lane, tag);
         // SAFETY: an empty slot exists, and `self` gives up its borrow.
@@ -258,7 +258,7 @@ impl<'a, T> BucketMut<'a, T> {
     fn overflow(
         address: Address<T>,
         index: usize,
-        tally: &mut Tally,
+        totals: &mut Totals,
         tag: Tag,
         value: T,
     ) -> (Place, &'a mut T) {
@@ -266,7 +266,7 @@ impl<'a, T> BucketMut<'a, T> {
         let (headers, chains) = unsafe { address.parts() };
         let before = chains.heap_bytes();
         chains.push(headers, index, tag, value);
-        tally.note(before, chains);
+        totals.note(before, chains);
         let node = chains.nodes.len() - 1;
         (Place::Node(node), &mut chains.nodes[node].value)
     }
@@ -297,7 +297,7 @@ impl<'a, T> BucketMut<'a, T> {
         let before = chains.heap_bytes();
         let node = chains.remove(headers, node);
         chains.trim();
-        self.tally.note(before, chains);
+        self.totals.note(before, chains);
         node
     }
 

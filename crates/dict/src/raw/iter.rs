@@ -147,7 +147,7 @@ impl<T> Iterator for IntoEntries<T> {
     #[inline]
     fn next(&mut self) -> Option<T> {
         loop {
-            if let Some(value) = self.current.as_mut().and_then(|s| s.dismantle(&mut self.bucket)) {
+            if let Some(value) = self.current.as_mut().and_then(|s| s.take_any(&mut self.bucket)) {
                 return Some(value);
             }
             self.current = self.rest.find_map(|segment| segment);

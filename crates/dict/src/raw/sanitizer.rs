@@ -20,7 +20,7 @@ unsafe extern "C" {
 ///
 /// They must lie in an allocation that the caller owns.
 #[inline(always)]
-pub(super) unsafe fn forbid<T>(first: NonNull<T>, count: usize) {
+pub(super) unsafe fn poison<T>(first: NonNull<T>, count: usize) {
     #[cfg(redroot_asan)]
     // SAFETY: the caller's promise.
     unsafe {
@@ -28,13 +28,13 @@ pub(super) unsafe fn forbid<T>(first: NonNull<T>, count: usize) {
     }
 }
 
-/// Undoes [`forbid`] for one value.
+/// Undoes [`poison`] for one value.
 ///
 /// # Safety
 ///
 /// It must lie in an allocation that the caller owns.
 #[inline(always)]
-pub(super) unsafe fn allow<T>(slot: NonNull<T>) {
+pub(super) unsafe fn unpoison<T>(slot: NonNull<T>) {
     #[cfg(redroot_asan)]
     // SAFETY: the caller's promise.
     unsafe {

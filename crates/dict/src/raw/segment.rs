@@ -88,7 +88,7 @@ impl<T> Address<T> {
         // SAFETY: the caller's promise.
         unsafe {
             let slot = self.slot(bucket, lane);
-            sanitizer::allow(slot);
+            sanitizer::unpoison(slot);
             slot.write(value);
             slot
         }
@@ -105,7 +105,7 @@ impl<T> Address<T> {
         unsafe {
             let slot = self.slot(bucket, lane);
             let value = slot.read();
-            sanitizer::forbid(slot, 1);
+            sanitizer::poison(slot, 1);
             value
         }
     }
@@ -166,7 +166,7 @@ impl<T> Segment<T> {
         // SAFETY: these are the places that `layout` made room for. The centre's offset is a
         // multiple of both its alignment and a slot's, so the slots below it are aligned too.
         unsafe {
-            sanitizer::forbid(block, centre);
+            sanitizer::poison(block, centre);
             let address = Address(block.add(centre).cast());
             address.0.write(Centre { chains: Chains::new(), slots });
             for bucket in 0..slots.div_ceil(LANES) {
@@ -214,7 +214,7 @@ impl<T> Segment<T> {
     ///
     /// This leaves the chains' links stale, so the segment is then only good for emptying.
     #[inline]
-    pub(super) fn dismantle(&mut self, from: &mut usize) -> Option<T> {
+    pub(super) fn take_any(&mut self, from: &mut usize) -> Option<T> {
         // SAFETY: `self` is borrowed mutably.
         let (headers, chains) = unsafe { self.0.parts() };
         while let Some(header) = headers.get_mut(*from) {

@@ -309,8 +309,8 @@ impl<T> Table<T> {
         while let Some(resize) = &mut self.resize {
             let entries = self.array.bucket(resize.index as u64).map_or(0, Bucket::len);
             resize
-                .heirs(&self.array)
-                .try_for_each(|heir| resize.to.reserve_nodes(heir, entries))?;
+                .target_segments(&self.array)
+                .try_for_each(|target| resize.to.reserve_nodes(target, entries))?;
             self.move_buckets(1, usize::MAX, hasher)?;
         }
         Ok(())
@@ -350,7 +350,7 @@ impl<T> Table<T> {
 
 impl<T> Resize<T> {
     /// Returns the new segments that the bucket at the index can send entries to.
-    fn heirs(&self, from: &Array<T>) -> StepBy<Range<usize>> {
+    fn target_segments(&self, from: &Array<T>) -> StepBy<Range<usize>> {
         let (old, new) = (from.size().segments(), self.to.size().segments());
         (self.index / SEGMENT_BUCKETS % new..new).step_by(old)
     }
@@ -364,7 +364,7 @@ impl<T> Resize<T> {
     ) -> Result<usize, TryReserveError> {
         let segment = self.index / SEGMENT_BUCKETS;
         if self.index.is_multiple_of(SEGMENT_BUCKETS) {
-            self.heirs(from).try_for_each(|heir| self.to.allocate(heir))?;
+            self.target_segments(from).try_for_each(|target| self.to.allocate(target))?;
         }
 
         // Hash everything before moving anything. A panic then leaves the bucket whole, and if each

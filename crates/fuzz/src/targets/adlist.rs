@@ -2,13 +2,13 @@
 
 use adlist::{Handle, List};
 
+use crate::drop_count::DropCounted;
 use crate::input::weighted;
-use crate::tally::Tallied;
 use crate::{Input, Plan};
 
 pub(super) const PLAN: Plan = Plan { run, samples: None, max_len: 240, cases: 500 };
 
-type Value = Tallied<usize>;
+type Value = DropCounted<usize>;
 
 /// Numbers are taken modulo whatever they choose among.
 #[derive(Clone, Debug)]

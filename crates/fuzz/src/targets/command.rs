@@ -8,7 +8,7 @@ use keyspace::{Keyspace, ManualClock};
 use sds::Sds;
 
 use super::object;
-use crate::lines::{self, START, State, is_too_dear, state};
+use crate::lines::{self, START, State, is_too_expensive, state};
 use crate::{Input, Plan};
 
 pub(super) const PLAN: Plan = Plan { run, samples: None, max_len: 240, cases: 3000 };
@@ -52,7 +52,7 @@ fn run(input: &mut Input<'_>) {
         (input.split(0), Vec::from_iter(COMMANDS.iter().map(|spec| spec.with_handler(()))));
     for (number, line) in input.steps(24, |input| lines::line(input, &specs)).enumerate() {
         let args = Vec::from_iter(line.iter().map(Sds::as_bytes));
-        if is_too_dear(&args) {
+        if is_too_expensive(&args) {
             continue;
         }
         let reply = trace.note(execute(&mut db, &args));

@@ -80,7 +80,7 @@ fn registers(string: &[u8]) -> Result<Vec<(usize, u8)>, Error> {
 }
 
 /// Fills the string up to all its registers, which the fuzzer would seldom do by chance.
-fn mend(string: &mut Vec<u8>) {
+fn repair(string: &mut Vec<u8>) {
     match string.split_at_checked(HEADER) {
         Some(([_, _, _, _, 0, ..], _)) => string.resize(DENSE_LEN, 0),
         Some((_, body)) => {
@@ -96,9 +96,9 @@ fn mend(string: &mut Vec<u8>) {
 fn run(input: &mut Input<'_>) {
     let db = &mut keyspace(input.setting(|it| it.pick(&[3000, 3000, 0, 60, 300])));
     let elements = input.expanded(64, |it| it.vec(1..30, Input::any::<[u8; 2]>));
-    let (mends, mut given) = (input.any::<bool>(), input.rest());
-    if mends {
-        mend(&mut given);
+    let (repairs, mut given) = (input.any::<bool>(), input.rest());
+    if repairs {
+        repair(&mut given);
     }
     db.mset(&[("added", &given), ("merged", &given)]).unwrap();
     db.pfadd_many("fresh", &elements).unwrap();

@@ -117,9 +117,9 @@ fn expected(holder: Holder, bytes: &[u8]) -> Plain {
 fn run(input: &mut Input<'_>) {
     let settings = &mut input.split(SETTINGS.len());
     let (limits, holder) = (object::limits(settings), input.setting(|it| it.pick(&HOLDERS)));
-    let (mends_size, mut bytes) = (input.any::<bool>(), input.rest());
-    if mends_size && holder != Holder::Zipmap {
-        super::ziplist_bytes::mend_size(&mut bytes);
+    let (repairs_size, mut bytes) = (input.any::<bool>(), input.rest());
+    if repairs_size && holder != Holder::Zipmap {
+        super::ziplist_bytes::repair_size(&mut bytes);
     }
     let tag: &[u8] = match holder {
         Holder::Zipmap => &[9],

@@ -35,15 +35,15 @@ fn samples() -> Vec<Vec<u8>> {
     logs.collect()
 }
 
-/// Returns whether the log may honestly ask for more memory than a fuzzer has, as an offset does.
-fn is_too_dear(bytes: &[u8]) -> bool {
+/// Returns whether the log may be valid but ask for more memory than a fuzzer has, as an offset does.
+fn is_too_expensive(bytes: &[u8]) -> bool {
     let numbers = bytes.split(|&byte| byte == b'\r').filter_map(|line| integer(line.get(1..)?));
     numbers.into_iter().any(|number| (1 << 17..1 << 33).contains(&number))
 }
 
 fn run(input: &mut Input<'_>) {
     let (bytes, folder, clock) = (input.rest(), scratch(), ManualClock::new(NOW));
-    if bytes.is_empty() || is_too_dear(&bytes) {
+    if bytes.is_empty() || is_too_expensive(&bytes) {
         return;
     }
     let log = folder.path().join(LOG);

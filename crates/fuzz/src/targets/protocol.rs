@@ -50,7 +50,7 @@ fn converse(bytes: &[u8], piece: usize) -> Vec<u8> {
     let (mut connection, mut output) =
         (store.connect("", Waker::noop().clone()).unwrap(), Vec::new());
     for piece in bytes.chunks(piece) {
-        // Whether a pop times out depends on the real time, so the talk ends at the first that can.
+        // Whether a pop times out depends on the real time, so the input ends at the first that can.
         if connection.deadline().is_some() {
             break;
         }
@@ -84,7 +84,7 @@ fn check_framing(mut output: &[u8]) {
 
 fn run(input: &mut Input<'_>) {
     let bytes = input.rest();
-    // Quotes and escapes can spell a name too.
+    // Quotes and escapes can encode a name too.
     let text = String::from_utf8_lossy(&bytes).to_lowercase().replace(['"', '\''], "");
     if UNREPEATABLE.iter().any(|name| text.contains(name)) || text.contains("\\x") {
         return;

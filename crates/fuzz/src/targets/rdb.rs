@@ -73,9 +73,9 @@ fn read(dump: impl Read, limits: &Limits) -> Result<Vec<Key>, Error> {
 }
 
 /// Gives out a few bytes at a time, as a pipe may.
-struct Trickle<'a>(&'a [u8]);
+struct SlowReader<'a>(&'a [u8]);
 
-impl Read for Trickle<'_> {
+impl Read for SlowReader<'_> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let most = if self.0.len() > 2048 { 1021 } else { 3 };
         (&mut self.0).take(most).read(buffer)
@@ -83,7 +83,7 @@ impl Read for Trickle<'_> {
 }
 
 /// Returns the length of a dump, less most of any padding.
-fn justified(dump: &[u8]) -> usize {
+fn unpadded_len(dump: &[u8]) -> usize {
     dump.len().min(PLAN.max_len)
 }
 
@@ -91,7 +91,7 @@ fn load(dump: &[u8], limits: &Limits) -> Option<Keyspace> {
     let builder = Keyspace::builder().databases(2).seed(1).clock(ManualClock::new(1000));
     let mut db = builder.configure(|config| config.limits = limits.clone()).build();
     let loaded =
-        capped(justified(dump), || db.load_with(dump, LoadOptions::new().skip_unsupported()));
+        capped(unpadded_len(dump), || db.load_with(dump, LoadOptions::new().skip_unsupported()));
     db.check_invariants();
     assert!(loaded.is_ok() || db.used_memory() == 0, "a refused dump left something behind");
     loaded.ok().map(|_| db)
@@ -100,9 +100,10 @@ fn load(dump: &[u8], limits: &Limits) -> Option<Keyspace> {
 fn run(input: &mut Input<'_>) {
     let settings = &mut input.split(SETTINGS.len());
     let (limits, padding) = (object::limits(settings), input.setting(Input::any));
-    let dump = serialized::summed(&pad(input.rest(), padding));
-    let parsed = capped(justified(&dump), || read(&dump[..], &limits)).map_err(|it| it.to_string());
-    assert_eq!(read(Trickle(&dump), &limits).map_err(|it| it.to_string()), parsed);
+    let dump = serialized::with_checksum(&pad(input.rest(), padding));
+    let parsed =
+        capped(unpadded_len(&dump), || read(&dump[..], &limits)).map_err(|it| it.to_string());
+    assert_eq!(read(SlowReader(&dump), &limits).map_err(|it| it.to_string()), parsed);
 
     if let Some(db) = load(&dump, &limits) {
         assert!(parsed.is_ok(), "the keyspace took what the reader refuses");

@@ -4,8 +4,8 @@ use std::ops::{Bound, Range, RangeBounds};
 
 use skiplist::SkipList;
 
+use crate::drop_count::DropCounted;
 use crate::input::weighted;
-use crate::tally::Tallied;
 use crate::{Input, Plan};
 
 pub(super) const PLAN: Plan = Plan { run, samples: None, max_len: 480, cases: 400 };
@@ -50,11 +50,11 @@ enum Op {
     Clear,
 }
 
-fn copied((score, member): (u16, &Tallied<u16>)) -> Entry {
+fn copied((score, member): (u16, &DropCounted<u16>)) -> Entry {
     (score, member.get())
 }
 
-fn taken((score, member): (u16, Tallied<u16>)) -> Entry {
+fn taken((score, member): (u16, DropCounted<u16>)) -> Entry {
     (score, member.get())
 }
 
@@ -65,14 +65,14 @@ fn existing(bounds: Bounds<usize>, len: usize) -> Range<usize> {
 }
 
 struct Pair {
-    list: SkipList<u16, Tallied<u16>>,
+    list: SkipList<u16, DropCounted<u16>>,
     model: Vec<Entry>,
 }
 
 impl Pair {
     fn insert(&mut self, entry: Entry) {
         let vacancy = self.model.binary_search(&entry).err();
-        assert_eq!(self.list.insert(entry.0, Tallied::new(entry.1)), vacancy.is_some());
+        assert_eq!(self.list.insert(entry.0, DropCounted::new(entry.1)), vacancy.is_some());
         if let Some(rank) = vacancy {
             self.model.insert(rank, entry);
         }

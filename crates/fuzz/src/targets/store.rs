@@ -13,7 +13,7 @@ use sds::Sds;
 use super::object;
 use crate::folder::{LOG, builder, scratch};
 use crate::input::weighted;
-use crate::lines::{self, START, is_too_dear, state};
+use crate::lines::{self, START, is_too_expensive, state};
 use crate::{Input, Plan};
 
 pub(super) const PLAN: Plan = Plan { run, samples: None, max_len: 600, cases: 1500 };
@@ -61,7 +61,7 @@ fn wait(store: &Store, kind: usize, key: &str) -> Box<dyn Send> {
 }
 
 fn is_affordable(line: &[Sds]) -> bool {
-    !is_too_dear(&Vec::from_iter(line.iter().map(Sds::as_bytes)))
+    !is_too_expensive(&Vec::from_iter(line.iter().map(Sds::as_bytes)))
 }
 
 fn run(input: &mut Input<'_>) {

@@ -23,7 +23,7 @@ fn samples() -> Vec<Vec<u8>> {
 }
 
 /// Makes the first four bytes give the length, so that the fuzzer is free to insert and remove.
-pub(super) fn mend_size(bytes: &mut [u8]) {
+pub(super) fn repair_size(bytes: &mut [u8]) {
     let len = bytes.len() as u32;
     if let Some(size) = bytes.first_chunk_mut() {
         *size = len.to_le_bytes();
@@ -62,9 +62,9 @@ fn edit(
 }
 
 fn run(input: &mut Input<'_>) {
-    let (mut edits, mends_size, mut bytes) = (input.split(1), input.any::<bool>(), input.rest());
-    if mends_size {
-        mend_size(&mut bytes);
+    let (mut edits, repairs_size, mut bytes) = (input.split(1), input.any::<bool>(), input.rest());
+    if repairs_size {
+        repair_size(&mut bytes);
     }
     let (parsed, usage) = testkit::alloc::measure(|| Ziplist::from_bytes(&bytes));
     let (view, deque) = (ZiplistRef::from_bytes(&bytes), ZiplistDeque::try_from(bytes.clone()));

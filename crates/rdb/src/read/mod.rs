@@ -128,7 +128,7 @@ impl<R> fmt::Debug for Reader<R> {
 enum State {
     Ready,
     /// A record was begun and not finished, so what follows is not the start of one.
-    Lost,
+    Failed,
     Ended {
         checksum: Option<u64>,
     },
@@ -157,8 +157,8 @@ impl Parser {
         wanted: Wanted,
     ) -> Result<Option<Item<'a>>> {
         match self.state {
-            State::Ready => self.state = State::Lost,
-            State::Lost => return Err(Error::corrupt("an earlier read failed", input.offset())),
+            State::Ready => self.state = State::Failed,
+            State::Failed => return Err(Error::corrupt("an earlier read failed", input.offset())),
             State::Ended { .. } => return Ok(None),
         }
         let item = loop {
@@ -195,9 +195,11 @@ impl Parser {
                     return Ok(None);
                 }
                 first if wanted == Wanted::Keys => {
-                    aside(first, input, self.version, self.meta.db, &mut self.key)?;
+                    non_key_record(first, input, self.version, self.meta.db, &mut self.key)?;
                 }
-                first => break aside(first, input, self.version, self.meta.db, &mut self.key)?,
+                first => {
+                    break non_key_record(first, input, self.version, self.meta.db, &mut self.key)?;
+                }
             }
         };
         self.state = State::Ready;
@@ -206,7 +208,7 @@ impl Parser {
 }
 
 /// Reads a record that concerns no key, after its `first` byte.
-fn aside<'a>(
+fn non_key_record<'a>(
     first: u8,
     input: &'a mut Input<'_>,
     version: Version,
@@ -260,7 +262,7 @@ fn verify(input: &mut Input<'_>, version: Version) -> Result<Option<u64>> {
 }
 
 /// Reads `bytes` as one type and one value, with no key between them and nothing after.
-pub(crate) fn lone_value(
+pub(crate) fn payload_value(
     bytes: &[u8],
     flavor: Flavor,
     limits: &Limits,

@@ -28,7 +28,7 @@ pub(super) struct Source<R: ?Sized> {
     base: u64,
     /// The checksum of the input up to `base`.
     crc: Digest,
-    /// The last string, if it had to be expanded or spelt out.
+    /// The last string, if it had to be decompressed, or formatted from an integer.
     scratch: Vec<u8>,
     /// The longest that a string other than a key's whole value may be.
     longest: u64,
@@ -170,7 +170,7 @@ impl Input<'_> {
 
     fn string_from(&mut self, first: u8) -> Result<&[u8]> {
         if let Some(number) = self.integer_from(first)? {
-            return Ok(self.spell(number));
+            return Ok(self.format_int(number));
         }
         let longest = self.longest;
         self.text_from(first, |len| match len <= longest {
@@ -187,7 +187,7 @@ impl Input<'_> {
         Ok(())
     }
 
-    /// Reads a string and decodes it, blaming any fault on the string's first byte.
+    /// Reads a string, decodes it, and reports any fault at the string's first byte.
     #[inline]
     pub(super) fn decode<T, E: Into<ErrorKind>>(
         &mut self,
@@ -207,25 +207,25 @@ impl Input<'_> {
         })
     }
 
-    fn spell(&mut self, number: i64) -> &[u8] {
+    fn format_int(&mut self, number: i64) -> &[u8] {
         self.scratch.clear();
         Entry::Int(number).with_bytes(|digits| self.scratch.extend_from_slice(digits));
         &self.scratch
     }
 
-    /// Reads a plain or compressed string, if `admit` takes its length.
+    /// Reads a plain or compressed string, if `check_len` accepts its length.
     #[inline]
     fn text_from(
         &mut self,
         first: u8,
-        admit: impl FnOnce(u64) -> Result<usize, ErrorKind>,
+        check_len: impl FnOnce(u64) -> Result<usize, ErrorKind>,
     ) -> Result<&[u8]> {
         let at = self.offset() - 1;
         let (packed, len) = match first {
             prefix::LZF => (Some(self.number()?), self.number()?),
             _ => (None, self.number_from(first)?),
         };
-        let len = admit(len).map_err(|kind| Error::new(kind, at))?;
+        let len = check_len(len).map_err(|kind| Error::new(kind, at))?;
         match packed {
             Some(packed) => self.expand(packed, len, at),
             None => self.take(len),

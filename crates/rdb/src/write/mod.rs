@@ -88,7 +88,7 @@ impl<W: Write> Writer<W> {
         output.put([opcode::SIZE_HINT]);
         output.number(keys);
         output.number(expiring);
-        output.spill()
+        output.flush_if_full()
     }
 
     /// Adds a key. Databases may come in any order, but a key must come only once in each.
@@ -121,7 +121,7 @@ impl<W: Write> Writer<W> {
     /// Fails if the output does, or ever did.
     pub fn finish(mut self) -> io::Result<W> {
         self.output().put([opcode::END]);
-        self.output().seal()?;
+        self.output().write_checksum()?;
         self.sink.output.flush()?;
         Ok(self.sink.output)
     }
@@ -187,13 +187,13 @@ fn record(
 }
 
 /// Returns one type and one value, with a version and a checksum after them.
-pub(crate) fn lone_value(value: ObjectRef<'_>, compression: Compression) -> Vec<u8> {
+pub(crate) fn payload_value(value: ObjectRef<'_>, compression: Compression) -> Vec<u8> {
     let mut sink = Sink::new(Vec::new(), compression);
     let output: &mut Output<'_> = &mut sink;
     value::write(output, None, value)
         .and_then(|()| {
             output.put(Version::WRITTEN.number.to_le_bytes());
-            output.seal()
+            output.write_checksum()
         })
         .expect("each of the five types has a layout, and a vector takes any bytes");
     sink.output

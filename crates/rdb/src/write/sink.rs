@@ -41,7 +41,7 @@ impl<W> Sink<W> {
 }
 
 impl Output<'_> {
-    /// Adds a few bytes. They wait for a string or a [`spill`](Self::spill) to be passed on.
+    /// Adds a few bytes. They stay in the buffer until the next string or `flush_if_full`.
     #[inline]
     pub(super) fn put<const N: usize>(&mut self, bytes: [u8; N]) {
         self.buffer.extend_from_slice(&bytes);
@@ -86,7 +86,7 @@ impl Output<'_> {
         } else {
             self.put([prefix::INT_32, a, b, c, d]);
         }
-        self.spill()
+        self.flush_if_full()
     }
 
     #[inline]
@@ -124,12 +124,12 @@ impl Output<'_> {
             return self.drain(bytes);
         }
         self.buffer.extend_from_slice(bytes);
-        self.spill()
+        self.flush_if_full()
     }
 
     /// Passes the buffer on if it is full.
     #[inline]
-    pub(super) fn spill(&mut self) -> io::Result<()> {
+    pub(super) fn flush_if_full(&mut self) -> io::Result<()> {
         if self.buffer.len() >= CHUNK || self.broken { self.drain(&[]) } else { Ok(()) }
     }
 
@@ -150,7 +150,7 @@ impl Output<'_> {
     }
 
     /// Adds the checksum of everything so far, and passes the buffer on.
-    pub(super) fn seal(&mut self) -> io::Result<()> {
+    pub(super) fn write_checksum(&mut self) -> io::Result<()> {
         let mut crc = self.crc;
         crc.update(&self.buffer);
         self.put(crc.finalize().to_le_bytes());

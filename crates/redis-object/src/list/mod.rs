@@ -96,7 +96,7 @@ impl List {
         match self.0.get_mut() {
             Large(Quick(list)) => list.push_node(node),
             Compact(list)
-                if list.is_empty() && bounds(limits).adopt(&node, node.len(), node.iter()) =>
+                if list.is_empty() && bounds(limits).can_keep(&node, node.len(), node.iter()) =>
             {
                 *list = node;
             }
@@ -108,7 +108,7 @@ impl List {
     #[inline]
     fn make_room(&mut self, added: usize, element: &[u8], limits: &Limits) {
         if let Compact(list) = self.0.get()
-            && !bounds(limits).admit(list, list.len() + added, &[element])
+            && !bounds(limits).can_add(list, list.len() + added, &[element])
         {
             let mut linked = linked::Linked::default();
             self.iter().enumerate().for_each(|(index, element)| linked.insert(index, &element));
@@ -263,7 +263,7 @@ impl Collection for List {
             ListLayout::Quicklist => {
                 Tagged::large(Quick(Quicklist::with_options(limits.quicklist)))
             }
-            ListLayout::Classic if bounds(limits).expect(len) => Tagged::compact(Ziplist::new()),
+            ListLayout::Classic if bounds(limits).can_hold(len) => Tagged::compact(Ziplist::new()),
             ListLayout::Classic => Tagged::large(Linked(linked::Linked::default())),
         })
     }

@@ -27,7 +27,7 @@ impl Ranked {
     ) -> Self {
         index.reserve(members.len());
         let order = SkipList::from_sorted(members.map(|(member, score)| {
-            let [indexed, ordered] = Member::twins(&member, score);
+            let [indexed, ordered] = Member::new_pair(&member, score);
             index.insert_unique(indexed);
             (score, ordered)
         }));
@@ -50,7 +50,7 @@ impl Ranked {
                 found.set_score(new);
                 return None;
             }
-            let [indexed, ordered] = Member::twins(member, new);
+            let [indexed, ordered] = Member::new_pair(member, new);
             self.order.insert(new, ordered);
             Some(indexed)
         });
@@ -79,15 +79,15 @@ impl Ranked {
         self.order.check_invariants();
         assert_eq!(self.index.table().len(), self.order.len(), "the two lengths");
         for (score, member) in &self.order {
-            let twin = self.index.get(member.key()).expect("each member is indexed");
-            assert!(std::ptr::eq(twin.key(), member.key()), "a member is stored twice");
-            assert_eq!(twin.score().get().to_bits(), score.get().to_bits(), "the two scores");
+            let indexed = self.index.get(member.key()).expect("each member is indexed");
+            assert!(std::ptr::eq(indexed.key(), member.key()), "a member is stored twice");
+            assert_eq!(indexed.score().get().to_bits(), score.get().to_bits(), "the two scores");
         }
     }
 }
 
 impl Clone for Ranked {
     fn clone(&self) -> Self {
-        Self::from_sorted(self.index.empty_twin(), self.order.iter().map(pair))
+        Self::from_sorted(self.index.empty_with_same_hasher(), self.order.iter().map(pair))
     }
 }

@@ -48,11 +48,11 @@ fn layout(len: usize) -> Layout {
 impl Member {
     /// Stores a member, which is freed once both results are dropped.
     #[inline]
-    pub(super) fn twins(bytes: &[u8], score: Score) -> [Self; 2] {
+    pub(super) fn new_pair(bytes: &[u8], score: Score) -> [Self; 2] {
         let (layout, prefix) = (layout(bytes.len()), Prefix::new(bytes.len()));
         let prefix = prefix.as_bytes();
         // SAFETY: the layout is not empty. The fields, the prefix and the bytes fill it exactly.
-        let twins = unsafe {
+        let pair = unsafe {
             let Some(start) = NonNull::new(alloc::alloc(layout)) else {
                 alloc::handle_alloc_error(layout)
             };
@@ -64,8 +64,8 @@ impl Member {
             text.add(prefix.len()).copy_from_nonoverlapping(bytes.as_ptr(), bytes.len());
             [Self(start.cast()), Self(start.cast())]
         };
-        twins[0].set_score(score);
-        twins
+        pair[0].set_score(score);
+        pair
     }
 
     #[inline]
@@ -80,7 +80,7 @@ impl Member {
         Score::new(f64::from_bits(high << 32 | low)).expect("a score was stored")
     }
 
-    /// The caller holds both twins exclusively, so nobody sees one half change before the other.
+    /// The caller holds both pointers exclusively, so nobody sees one half change before the other.
     #[inline]
     pub(super) fn set_score(&self, score: Score) {
         let ([low, high], bits) = (self.halves(), score.get().to_bits());
@@ -92,7 +92,7 @@ impl Member {
 impl Keyed for Member {
     #[inline]
     fn key(&self) -> &[u8] {
-        // SAFETY: `twins` wrote a whole prefix here, and after it the bytes that it counts.
+        // SAFETY: `new_pair` wrote a whole prefix here, and after it the bytes that it counts.
         unsafe {
             let text = self.0.cast::<u8>().add(PREFIX).as_ptr();
             let width = Prefix::width(*text);
@@ -110,7 +110,7 @@ impl Keyed for Member {
 impl Drop for Member {
     #[inline]
     fn drop(&mut self) {
-        // SAFETY: an owner keeps the count alive, and the last one frees with the layout of `twins`.
+        // SAFETY: an owner keeps the count alive, and the last one frees with the layout of `new_pair`.
         unsafe {
             if (*self.0.as_ptr()).owners.fetch_sub(1, AcqRel) == 1 {
                 alloc::dealloc(self.0.as_ptr().cast(), layout(self.key().len()));

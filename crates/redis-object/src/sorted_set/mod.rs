@@ -61,7 +61,7 @@ impl SortedSet {
     /// Fails if a member is there twice or out of order, or its score is missing or no number.
     pub fn from_ziplist(list: Ziplist, limits: &Limits) -> Result<Self, Malformed> {
         let len = small::check(&list)?;
-        Ok(if bounds(limits).adopt(&list, len, Pairs::of(&list).map(|(member, _)| member)) {
+        Ok(if bounds(limits).can_keep(&list, len, Pairs::of(&list).map(|(member, _)| member)) {
             Self(Tagged::compact(list))
         } else {
             Self::expanded(&list, limits)
@@ -149,7 +149,7 @@ impl SortedSet {
         let Some(new) = change(old).filter(|&new| Some(new) != old) else { return };
         if let Some((rank, _)) = found {
             small::remove(list, rank);
-        } else if !bounds(limits).admit(list, list.len() / 2 + 1, &[member]) {
+        } else if !bounds(limits).can_add(list, list.len() / 2 + 1, &[member]) {
             return self.expand_with(member, new, limits);
         }
         small::insert(list, member, new);
@@ -278,7 +278,7 @@ impl Collection for SortedSet {
     }
 
     fn expecting(len: usize, limits: &Limits) -> Self {
-        if bounds(limits).expect(len) {
+        if bounds(limits).can_hold(len) {
             Self(Tagged::compact(Ziplist::new()))
         } else {
             Self::expanded(&Ziplist::new(), limits)

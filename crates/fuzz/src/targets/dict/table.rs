@@ -9,12 +9,12 @@ use rand::SeedableRng;
 use rand::rngs::SmallRng;
 
 use crate::Input;
+use crate::drop_count::DropCounted;
 use crate::input::weighted;
-use crate::tally::Tallied;
 
 type Pair = (u16, u32);
 /// An entry of the table, which must be dropped exactly once.
-type Stored = (u16, u32, Tallied<()>);
+type Stored = (u16, u32, DropCounted<()>);
 
 fn copied(stored: &Stored) -> Pair {
     (stored.0, stored.1)
@@ -51,13 +51,13 @@ struct Model {
     rng: SmallRng,
     cursor: u64,
     /// The keys that the scan under way has yet to return.
-    owed: BTreeSet<u16>,
+    unreturned: BTreeSet<u16>,
 }
 
 impl Model {
     fn new(mask: u64) -> Self {
-        let (table, expected, owed) = Default::default();
-        Self { table, expected, mask, rng: SmallRng::seed_from_u64(mask), cursor: 0, owed }
+        let (table, expected, unreturned) = Default::default();
+        Self { table, expected, mask, rng: SmallRng::seed_from_u64(mask), cursor: 0, unreturned }
     }
 
     fn hasher(&self) -> impl Fn(&Stored) -> u64 + Copy + use<> {
@@ -67,14 +67,14 @@ impl Model {
     }
 
     fn hash(&self, key: u16) -> u64 {
-        self.hasher()(&(key, 0, Tallied::new(())))
+        self.hasher()(&(key, 0, DropCounted::new(())))
     }
 
     fn insert(&mut self, key: u16, value: u32) {
         let old = match self.table.entry(self.hash(key), |pair| pair.0 == key, self.hasher()) {
             Entry::Occupied(entry) => Some(std::mem::replace(&mut entry.into_mut().1, value)),
             Entry::Vacant(entry) => {
-                let stored = entry.insert((key, value, Tallied::new(())));
+                let stored = entry.insert((key, value, DropCounted::new(())));
                 assert_eq!(copied(stored.get()), (key, value));
                 None
             }
@@ -88,7 +88,7 @@ impl Model {
     }
 
     fn forget(&mut self, key: u16) -> Option<Pair> {
-        self.owed.remove(&key);
+        self.unreturned.remove(&key);
         self.expected.remove_entry(&key)
     }
 
@@ -98,13 +98,17 @@ impl Model {
 
     fn scan(&mut self) {
         if self.cursor == 0 {
-            self.owed = self.expected.keys().copied().collect();
+            self.unreturned = self.expected.keys().copied().collect();
         }
         self.cursor = self.table.scan(self.cursor, |(key, value, _)| {
             assert_eq!(self.expected.get(key), Some(value));
-            self.owed.remove(key);
+            self.unreturned.remove(key);
         });
-        assert!(self.cursor != 0 || self.owed.is_empty(), "the scan missed {:?}", self.owed);
+        assert!(
+            self.cursor != 0 || self.unreturned.is_empty(),
+            "the scan missed {:?}",
+            self.unreturned
+        );
     }
 
     fn apply(&mut self, op: &Op) {
@@ -150,7 +154,7 @@ impl Model {
                 });
                 assert_eq!(visits, self.expected.len());
                 self.expected.retain(|key, _| key.is_multiple_of(modulus));
-                self.owed.retain(|key| key.is_multiple_of(modulus));
+                self.unreturned.retain(|key| key.is_multiple_of(modulus));
             }
             Op::Extract { modulus, limit } => {
                 let picks = self.table.extract_if(|pair| pair.0.is_multiple_of(modulus));
@@ -166,7 +170,7 @@ impl Model {
                 let left = drain.len();
                 self.forget_all(removed);
                 assert_eq!(left, std::mem::take(&mut self.expected).len());
-                self.owed.clear();
+                self.unreturned.clear();
             }
             Op::Sample(amount) => {
                 let sample = self.table.sample(&mut self.rng, amount.into());

@@ -12,7 +12,7 @@ type Block = [u8; LANES];
 
 /// Returns the first offset in `bytes` at which `first` is followed by `rest`, which is not empty.
 #[inline(always)]
-pub(crate) fn sight(bytes: &[u8], first: u8, rest: &[u8]) -> Option<usize> {
+pub(crate) fn find_substring(bytes: &[u8], first: u8, rest: &[u8]) -> Option<usize> {
     let len = rest.len();
     let is_at = |at: usize| bytes[at] == first && bytes[at + 1..][..len] == *rest;
     let starts = bytes.len().checked_sub(len)?;
@@ -114,9 +114,9 @@ mod tests {
         }
 
         #[test]
-        fn the_first_sighting_is_found(bytes in vec(byte(), 0..80), needle in vec(byte(), 2..6)) {
+        fn the_first_match_is_found(bytes in vec(byte(), 0..80), needle in vec(byte(), 2..6)) {
             let expected = bytes.windows(needle.len()).position(|window| window == needle);
-            prop_assert_eq!(sight(&bytes, needle[0], &needle[1..]), expected);
+            prop_assert_eq!(find_substring(&bytes, needle[0], &needle[1..]), expected);
         }
     }
 }

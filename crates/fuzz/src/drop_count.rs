@@ -16,9 +16,9 @@ pub(crate) fn alive() -> isize {
 }
 
 #[derive(Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) struct Tallied<T>(T);
+pub(crate) struct DropCounted<T>(T);
 
-impl<T: Copy> Tallied<T> {
+impl<T: Copy> DropCounted<T> {
     pub(crate) fn new(value: T) -> Self {
         ALIVE.set(ALIVE.get() + 1);
         Self(value)
@@ -29,19 +29,19 @@ impl<T: Copy> Tallied<T> {
     }
 }
 
-impl<T: Copy> Clone for Tallied<T> {
+impl<T: Copy> Clone for DropCounted<T> {
     fn clone(&self) -> Self {
         Self::new(self.0)
     }
 }
 
-impl<T> Borrow<T> for Tallied<T> {
+impl<T> Borrow<T> for DropCounted<T> {
     fn borrow(&self) -> &T {
         &self.0
     }
 }
 
-impl<T> Drop for Tallied<T> {
+impl<T> Drop for DropCounted<T> {
     fn drop(&mut self) {
         ALIVE.set(ALIVE.get() - 1);
     }
