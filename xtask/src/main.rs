@@ -6,6 +6,7 @@ mod conform;
 mod bench;
 mod cargo;
 mod clients;
+mod compat;
 mod corpus;
 mod fuzz;
 mod install;
@@ -21,6 +22,7 @@ use clap::Parser;
 enum Task {
     Bench(bench::Bench),
     Clients(clients::Clients),
+    Compat(compat::Compat),
     Conform(conform::Conform),
     Corpus(corpus::Corpus),
     Fuzz(fuzz::Fuzz),
@@ -31,6 +33,7 @@ fn main() -> ExitCode {
     let result = match Task::parse() {
         Task::Bench(task) => task.run(),
         Task::Clients(task) => task.run(),
+        Task::Compat(task) => task.run(),
         Task::Conform(task) => task.run(),
         Task::Corpus(task) => task.run(),
         Task::Fuzz(task) => task.run(),
