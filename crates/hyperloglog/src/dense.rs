@@ -4,6 +4,8 @@ use crate::REGISTERS;
 
 const BITS: usize = 6;
 pub(crate) const MASK: u8 = (1 << BITS) - 1;
+/// Unpacking this many registers first leaves a loop over bytes, which the compiler vectorises.
+const STRETCH: usize = 256;
 pub(crate) const LEN: usize = REGISTERS * BITS / 8;
 
 /// Four registers fill three bytes.
@@ -21,7 +23,7 @@ pub(crate) fn unpack(body: &[u8]) -> impl Iterator<Item = [u8; 4]> {
     body.as_chunks().0.iter().copied().map(split)
 }
 
-pub(crate) fn pack(ranks: &[u8; REGISTERS], body: &mut [u8]) {
+pub(crate) fn pack(ranks: &[u8], body: &mut [u8]) {
     for (bytes, &group) in body.as_chunks_mut().0.iter_mut().zip(ranks.as_chunks().0) {
         *bytes = join(group);
     }
@@ -29,12 +31,21 @@ pub(crate) fn pack(ranks: &[u8; REGISTERS], body: &mut [u8]) {
 
 /// Raises each of `ranks` to the body's, where that is higher.
 pub(crate) fn merge(body: &[u8], ranks: &mut [u8; REGISTERS]) {
-    // Unpacking a stretch first leaves a loop over bytes, which the compiler vectorises.
-    const STRETCH: usize = 256;
     let mut theirs = [[0; 4]; STRETCH / 4];
     for (ours, bytes) in ranks.chunks_mut(STRETCH).zip(body.chunks(STRETCH * BITS / 8)) {
         theirs.iter_mut().zip(unpack(bytes)).for_each(|(slot, group)| *slot = group);
         ours.iter_mut().zip(theirs.as_flattened()).for_each(|(ours, &it)| *ours = it.max(*ours));
+    }
+}
+
+/// Raises each of the body's registers to its rank in `ranks`, where that is higher.
+pub(crate) fn raise_all(body: &mut [u8], ranks: &[u8; REGISTERS]) {
+    let mut ours = [[0; 4]; STRETCH / 4];
+    for (theirs, bytes) in ranks.chunks(STRETCH).zip(body.chunks_mut(STRETCH * BITS / 8)) {
+        ours.iter_mut().zip(unpack(bytes)).for_each(|(slot, group)| *slot = group);
+        let ours = ours.as_flattened_mut();
+        ours.iter_mut().zip(theirs).for_each(|(ours, &it)| *ours = it.max(*ours));
+        pack(ours, bytes);
     }
 }
 

@@ -2,7 +2,7 @@
 
 use crate::format::{DEFAULT_SPARSE_MAX_BYTES, DENSE, EMPTY, ENCODING_OFFSET, HEADER, STALE};
 use crate::hash::index_and_rank;
-use crate::{Buffer, Error, HyperLogLogRef, REGISTERS, Union, dense, sparse};
+use crate::{Buffer, Error, HyperLogLogRef, Union, dense, sparse};
 
 /// A HyperLogLog in a [`Buffer`] of the caller's, open for writing.
 ///
@@ -86,8 +86,10 @@ impl<B: Buffer> Editor<B> {
     /// Takes one pass over the registers, or a walk for each that is raised while it is sparse.
     #[doc(alias = "PFMERGE")]
     pub fn merge(&mut self, union: &Union) {
-        if union.has_dense || self.view().is_dense() {
-            self.merge_as_dense(&mut union.clone());
+        if self.view().is_dense() {
+            dense::raise_all(&mut self.buffer.as_mut()[HEADER..], union.registers());
+        } else if union.has_dense {
+            self.store_dense(&mut union.clone());
         } else {
             // How runs are cut, and when they outgrow the limit, depends on the order of the changes.
             for (index, &rank) in union.registers().iter().enumerate().filter(|(_, it)| **it > 0) {
@@ -105,7 +107,7 @@ impl<B: Buffer> Editor<B> {
     pub fn make_dense(&mut self) -> bool {
         let is_sparse = !self.view().is_dense();
         if is_sparse {
-            self.merge_as_dense(&mut Union::new());
+            self.store_dense(&mut Union::new());
         }
         is_sparse
     }
@@ -121,19 +123,16 @@ impl<B: Buffer> Editor<B> {
         dense::raise(&mut self.buffer.as_mut()[HEADER..], index, rank)
     }
 
-    fn merge_as_dense(&mut self, union: &mut Union) {
+    /// Adds its own registers to `union`, and stores the result in the dense encoding.
+    fn store_dense(&mut self, union: &mut Union) {
         union.include_valid(self.view());
-        self.store_dense(union.registers());
-    }
-
-    fn store_dense(&mut self, ranks: &[u8; REGISTERS]) {
         let mut header = [0; HEADER];
         header.copy_from_slice(&self.buffer.as_ref()[..HEADER]);
         header[ENCODING_OFFSET] = DENSE;
         self.buffer.reset(HEADER + dense::LEN);
         let bytes = self.buffer.as_mut();
         bytes[..HEADER].copy_from_slice(&header);
-        dense::pack(ranks, &mut bytes[HEADER..]);
+        dense::pack(union.registers(), &mut bytes[HEADER..]);
     }
 
     #[inline]

@@ -215,6 +215,15 @@ fn length(input: &[u8], kind: u8) -> Result<Option<(i64, usize)>, RequestError> 
         [first, tens @ b'1'..=b'9', ones @ b'0'..=b'9', b'\r', b'\n', ..] if first == kind => {
             Ok(Some((10 * digit(tens) + digit(ones), 5)))
         }
+        [
+            first,
+            hundreds @ b'1'..=b'9',
+            tens @ b'0'..=b'9',
+            ones @ b'0'..=b'9',
+            b'\r',
+            b'\n',
+            ..,
+        ] if first == kind => Ok(Some((100 * digit(hundreds) + 10 * digit(tens) + digit(ones), 6))),
         _ => any_length(input, kind),
     }
 }
@@ -244,5 +253,5 @@ fn line_end(input: &[u8], end: u8, too_long: RequestError) -> Result<Option<usiz
 /// Returns whether the two bytes of a CRLF at `at` have come. Redis 6.2 skips them unchecked.
 #[inline]
 fn has_line_end(input: &[u8], at: usize) -> bool {
-    input.len().saturating_sub(at) >= 2
+    input.get(at..).is_some_and(|rest| rest.len() >= 2)
 }

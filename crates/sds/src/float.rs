@@ -66,7 +66,10 @@ pub fn format_float(float: f64) -> FloatText {
     // Most scores are integers, whose digits are much quicker to find.
     let whole = float as i64;
     if (whole as f64).to_bits() == float.to_bits() && float.abs() < 1e17 {
-        return written(|text| text.write_str(itoa::Buffer::new().format(whole)));
+        let (mut buffer, mut bytes) = (itoa::Buffer::new(), [0; _]);
+        let digits = buffer.format(whole).as_bytes();
+        bytes[..digits.len()].copy_from_slice(digits);
+        return FloatText { bytes, len: digits.len() as u8 };
     }
     format_any(float)
 }
@@ -79,11 +82,13 @@ fn format_any(float: f64) -> FloatText {
     }
 
     let scientific = written(|text| write!(text, "{:.16e}", float.abs()));
-    let mut digits = scientific.iter().copied().filter(|&byte| byte != b'.');
-    let significand: [u8; 17] = core::array::from_fn(|_| digits.next().expect("17 digits"));
-    let exponent = match (digits.nth(1), digits) {
-        (Some(b'-'), rest) => -decimal(rest),
-        (first, rest) => decimal(first.into_iter().chain(rest)),
+    let (&[first, _point, ref rest @ .., _e], exponent) =
+        scientific.split_first_chunk::<19>().expect("17 digits and an exponent");
+    let mut significand = [first; 17];
+    significand[1..].copy_from_slice(rest);
+    let exponent = match exponent {
+        [b'-', digits @ ..] => -decimal(digits),
+        digits => decimal(digits),
     };
     let used = significand.iter().rposition(|&digit| digit != b'0').map_or(1, |last| last + 1);
     let significand = str::from_utf8(&significand[..used]).expect("digits are ASCII");
@@ -91,13 +96,15 @@ fn format_any(float: f64) -> FloatText {
     let whole_digits = if (0..17).contains(&exponent) { exponent as usize + 1 } else { 1 };
     let (whole, fraction) = significand.split_at(whole_digits.min(used));
     let point = if fraction.is_empty() { "" } else { "." };
-    written(|text| match exponent {
-        -4..0 => write!(text, "{sign}0.{significand:0>0$}", used + (-exponent - 1) as usize),
-        0..17 => write!(text, "{sign}{whole:0<whole_digits$}{point}{fraction}"),
-        _ => write!(text, "{sign}{whole}{point}{fraction}e{exponent:+03}"),
-    })
+    let zeros = |count: usize| &"0000000000000000"[..count];
+    let join = |parts: &[&str]| written(|text| parts.iter().try_for_each(|it| text.write_str(it)));
+    match exponent {
+        -4..0 => join(&[sign, "0.", zeros((-exponent - 1) as usize), significand]),
+        0..17 => join(&[sign, whole, zeros(whole_digits - whole.len()), point, fraction]),
+        _ => written(|text| write!(text, "{sign}{whole}{point}{fraction}e{exponent:+03}")),
+    }
 }
 
-fn decimal(digits: impl Iterator<Item = u8>) -> i32 {
-    digits.fold(0, |sum, digit| sum * 10 + i32::from(digit - b'0'))
+fn decimal(digits: &[u8]) -> i32 {
+    digits.iter().fold(0, |sum, digit| sum * 10 + i32::from(digit - b'0'))
 }
