@@ -1,0 +1,12 @@
+#![doc = include_str!("../README.md")]
+
+mod batch;
+mod error;
+mod parse;
+mod read;
+mod write;
+
+pub use crate::batch::{HEADER_LEN, header};
+pub use crate::error::{Error, ErrorKind};
+pub use crate::read::{Command, Reader, Record};
+pub use crate::write::Writer;
