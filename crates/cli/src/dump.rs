@@ -1,14 +1,16 @@
 //! The dump that a command is given: a file, or standard input.
 
 use std::fs::File;
-use std::io::{self, IsTerminal, Read};
+use std::io::{self, BufRead, BufReader, IsTerminal, Read};
 use std::path::PathBuf;
 
-use anyhow::{Context, bail};
+use anyhow::{Context, bail, ensure};
 use redroot::object::ObjectRef;
-use redroot::rdb::{Content, Unsupported};
+use redroot::rdb::{Content, Reader, Unsupported};
 
 use crate::text::Escaped;
+
+const ADVICE: &str = "have its store SAVE (for one that is not running, `echo save | redroot --dir FOLDER`), and read the dump.rdb";
 
 #[derive(clap::Args)]
 pub(crate) struct Dump {
@@ -41,6 +43,31 @@ impl Dump {
         let len = file.metadata().ok().filter(|it| it.is_file()).map(|it| it.len());
         Ok((Box::new(file), len))
     }
+}
+
+/// Starts to read a dump. A log of commands alone is refused as what it is.
+pub(crate) fn reader<R: Read>(input: R) -> anyhow::Result<Reader<BufReader<R>>> {
+    // The reader's own reads are larger than this buffer, and so pass it by.
+    let mut input = BufReader::with_capacity(16, input);
+    ensure!(!input.fill_buf().is_ok_and(starts_commands), "it is a log, not a dump; {ADVICE}");
+    Ok(Reader::new(input)?)
+}
+
+/// Fails if commands follow the dump that has been read to its end, since it then lacks their writes.
+pub(crate) fn refuse_commands(reader: Reader<impl Read>) -> anyhow::Result<()> {
+    let (offset, mut next) = (reader.position(), Vec::new());
+    reader.into_rest().take(19).read_to_end(&mut next)?;
+    // One changed byte in the first command must not make it pass for padding.
+    let is_log = starts_commands(&next) || next.windows(3).any(|it| it == b"\r\n$");
+    ensure!(
+        !is_log,
+        "it is a log, whose commands from byte {offset} on have not been read; {ADVICE}"
+    );
+    Ok(())
+}
+
+fn starts_commands(bytes: &[u8]) -> bool {
+    matches!(bytes, [b'*' | b'#', ..])
 }
 
 /// Returns the type of a value, in the words of Redis's `TYPE`.

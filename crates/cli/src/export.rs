@@ -4,10 +4,10 @@ use std::io::{self, BufWriter, Write};
 
 use anyhow::Context;
 use redroot::object::{ObjectRef, Score};
-use redroot::rdb::Reader;
+
 use serde::{Serialize, Serializer};
 
-use crate::dump::{Dump, type_name, value_of};
+use crate::dump::{self, Dump, type_name, value_of};
 use crate::json::{self, Bytes};
 
 /// Print each key of a dump as a line of JSON
@@ -21,8 +21,8 @@ use crate::json::{self, Bytes};
 /// rank. A stream or a module's value is null. Bytes that are not UTF-8 become
 /// {"hex":"..."}.
 ///
-/// If the dump is damaged, the keys before the damage are printed and the exit
-/// status is 1.
+/// If the dump is damaged, or is the start of a log, the keys up to there are
+/// printed and the exit status is 1.
 #[derive(clap::Args)]
 #[command(verbatim_doc_comment)]
 #[expect(clippy::doc_markdown, reason = "this is the help text, where backticks would show")]
@@ -34,7 +34,7 @@ pub(crate) struct Export {
 impl Export {
     pub(crate) fn run(&self) -> anyhow::Result<()> {
         let name = || self.dump.name();
-        let mut reader = Reader::new(self.dump.open()?.0).with_context(name)?;
+        let mut reader = dump::reader(self.dump.open()?.0).with_context(name)?;
         let mut output = BufWriter::with_capacity(64 << 10, io::stdout().lock());
         while let Some(record) = reader.next_key().with_context(name)? {
             let line = Line {
@@ -46,7 +46,8 @@ impl Export {
             };
             json::write_line(&mut output, &line).context("standard output")?;
         }
-        output.flush().context("standard output")
+        output.flush().context("standard output")?;
+        dump::refuse_commands(reader).with_context(name)
     }
 }
 

@@ -2,10 +2,11 @@
 
 mod dump;
 mod export;
-mod folder;
+
 mod inspect;
 mod json;
 mod logger;
+mod open;
 mod serve;
 mod shell;
 mod signals;

@@ -5,6 +5,7 @@ mod daemon;
 mod export;
 mod input;
 mod inspect;
+mod kinds;
 #[cfg(unix)]
 mod prompt;
 mod serve;

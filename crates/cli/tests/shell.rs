@@ -65,10 +65,44 @@ fn a_loaded_dump_is_not_changed_and_a_folder_is_kept() {
 
     std::fs::write(&dump, UNSUPPORTED).unwrap();
     assert!(run(&["--load", &dump], b"").stderr.contains("--skip-unsupported"));
-    assert_eq!(
-        run(&["--load", &dump, "--skip-unsupported"], b"").stderr.matches("left out").count(),
-        3
-    );
+    let skipped = run(&["--load", &dump, "--skip-unsupported"], b"").stderr;
+    assert_eq!(skipped.matches("left out").count(), 4, "{skipped}");
+}
+
+#[test]
+fn a_log_is_replayed_by_load_and_refused_by_export_and_inspect() {
+    let folder = tempfile::tempdir().unwrap();
+    output(&["--dir", folder.path().to_str().unwrap()], b"set a 1");
+    let path = folder.path().join("appendonly.aof");
+    assert_eq!(output(&["--load", path.to_str().unwrap()], b"get a"), "\"1\"\n");
+    let logs = [std::fs::read(path).unwrap(), b"*1\r\n$7\r\nFLUSHDB\r\n".into()];
+    for (command, log) in
+        ["export", "inspect"].iter().flat_map(|it| logs.iter().map(move |log| (it, log)))
+    {
+        let run = run(&[command, "-"], log);
+        assert!(run.status == Some(1) && run.stderr.contains("it is a log"), "{}", run.stderr);
+    }
+}
+
+#[test]
+fn the_flag_that_an_error_advises_opens_the_folder() {
+    let select = b"*2\r\n$6\r\nSELECT\r\n$2\r\n20\r\n";
+    let cases = [
+        ("dump.rdb", UNSUPPORTED, "--skip-unsupported", "dump.rdb.kept-1"),
+        ("appendonly.aof", select, "--databases=32", ""),
+    ];
+    for (name, bytes, flag, reported) in cases {
+        let folder = tempfile::tempdir().unwrap();
+        std::fs::write(folder.path().join(name), bytes).unwrap();
+        let dir = ["--dir", folder.path().to_str().unwrap()];
+        for command in [&[][..], &["serve", "--port", "0"]] {
+            let refused = run(&[command, &dir].concat(), b"");
+            assert!(refused.stderr.contains(flag.split('=').next().unwrap()), "{}", refused.stderr);
+        }
+        assert!(output(&["serve", "--help"], b"").contains(flag.split('=').next().unwrap()));
+        let opened = run(&[&dir[..], &[flag]].concat(), b"ping");
+        assert!(opened.stdout == "PONG\n" && opened.stderr.contains(reported), "{}", opened.stderr);
+    }
 }
 
 #[test]

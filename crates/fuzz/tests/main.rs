@@ -64,6 +64,7 @@ macro_rules! facts {
 
 facts! {
     adlist: an_adlist_acts_as_a_vec_and_accounts_for_its_memory,
+    aof: a_log_is_sound_up_to_its_whole_length_and_torn_wherever_that_part_is_cut,
     command: any_arguments_get_one_reply_and_change_only_the_keys_that_they_name,
     dict: a_dict_acts_as_stds_maps_however_its_hashes_collide,
     glob_args: splitting_and_globs_agree_with_their_naive_twins,

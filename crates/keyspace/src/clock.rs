@@ -35,9 +35,9 @@ impl Clock for SystemClock {
 }
 
 /// A keyspace's clock. Every lookup reads it, so the system's is not behind a pointer.
-pub(crate) struct Source(Option<Box<dyn Clock>>);
+pub(crate) struct ClockSource(Option<Box<dyn Clock>>);
 
-impl Source {
+impl ClockSource {
     pub(crate) const SYSTEM: Self = Self(None);
 
     pub(crate) fn supplied(clock: impl Clock) -> Self {
@@ -108,6 +108,13 @@ impl Clock for ManualClock {
     fn now_ms(&self) -> i64 {
         self.0.load(Relaxed)
     }
+}
+
+/// Returns whether a key with this deadline has expired. As in Redis, it lives through the millisecond
+/// of its deadline.
+#[inline]
+pub const fn has_expired(deadline_ms: i64, now_ms: i64) -> bool {
+    deadline_ms < now_ms
 }
 
 #[inline]

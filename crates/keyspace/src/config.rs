@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use rdb::Compression;
 use redis_object::Limits;
 
 /// A keyspace's settings, under Redis's names and with its defaults.
@@ -44,6 +45,13 @@ impl Default for Config {
             rdbcompression: true,
             active_expire: true,
         }
+    }
+}
+
+impl Config {
+    /// Returns the compression that [`rdbcompression`](Self::rdbcompression) stands for.
+    pub fn compression(&self) -> Compression {
+        if self.rdbcompression { Compression::Lzf } else { Compression::None }
     }
 }
 

@@ -75,7 +75,8 @@ pub enum Error {
     CorruptHyperLogLog,
     /// A key that was given to [`lcs`](crate::Keyspace::lcs) holds another type.
     #[error("ERR The specified keys must contain string values")]
-    NotStrings,
+    // A cast gives the number that was released.
+    NotStrings = 22,
     /// The strings are too long to find their longest common subsequence.
     #[error("ERR Insufficient memory, transient memory for LCS exceeds proto-max-bulk-len")]
     LcsTooLarge,

@@ -1,77 +1,267 @@
-//! What a store and its shell need of their keyspace, and other users do not.
+//! The private interface through which a store owns its keyspace: a journal of changes, a snapshot, and
+//! the bounds of one step.
+//!
+//! The store lends the keyspace to closures, which can do anything to it. None of this is within their
+//! reach, apart from replacing the whole keyspace, and the journal then reports that.
 
-use std::fmt;
-use std::sync::Arc;
+use std::io::{self, Write};
+use std::ops::{Deref, DerefMut};
+use std::sync::{Arc, PoisonError};
+use std::{fmt, mem};
 
-use crate::env::{DAWN, Env};
-use crate::{Keyspace, Result};
+use sds::Sds;
 
-/// Stops a keyspace's time without borrowing it.
-pub struct Brake(Arc<Env>);
+use crate::dump::DumpHeader;
+pub use crate::journal::{Change, Overflow};
+use crate::journal::{CommandBuffer, Journal, Link, PendingEvents};
+use crate::snapshot::Owner;
+use crate::storage::env::{BEFORE_ALL_DEADLINES, Env};
+use crate::{Effect, Keyspace, SnapshotBatch};
 
-impl Brake {
-    /// Makes time stand still from when it is next read.
-    #[inline]
-    pub fn apply(&self) {
-        self.0.stop_time();
-    }
-
-    /// Lets time run again.
-    #[inline]
-    pub fn release(&self) {
-        self.0.resume_time();
-    }
+/// A keyspace in a store. It derefs to the keyspace.
+pub struct Host {
+    keyspace: Keyspace,
+    /// That of the keyspace which the step began with, whose time has to run again wherever it is then.
+    env: Arc<Env>,
+    link: Link,
+    is_logging: bool,
+    changes: u64,
+    /// Reused between steps, to avoid allocating.
+    spare: PendingEvents,
 }
 
-impl fmt::Debug for Brake {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Brake").finish_non_exhaustive()
-    }
-}
-
-#[doc(hidden)]
-impl Keyspace {
-    /// Returns the brake on this keyspace's time.
-    pub fn brake(&self) -> Brake {
-        Brake(Arc::clone(&self.env))
+impl Host {
+    /// Takes a keyspace over. Its observer, and any snapshot of its user's, go on as before.
+    pub fn new(keyspace: Keyspace) -> Self {
+        let (env, link, spare) = (Arc::clone(&keyspace.env), Link::default(), Default::default());
+        let mut host = Self { keyspace, env, link, is_logging: false, changes: 0, spare };
+        host.attach();
+        host.keyspace.selected = 0;
+        host
     }
 
-    /// Evicts down to the memory limit unless that is waived, and fails as a write would.
-    pub fn reclaim(&mut self) -> Result<()> {
-        let limit = self.books.config.maxmemory.filter(|_| !self.books.is_limit_waived);
-        limit.map_or(Ok(()), |limit| self.make_room(limit))
+    /// Gives the keyspace a new journal, and cuts off the one that the host had.
+    fn attach(&mut self) -> &mut Journal {
+        // It may have been another store's, in the middle of a save.
+        while self.keyspace.next_batch(Owner::Store, 1024).is_some() {}
+        let overflow = self.link.lock().unwrap_or_else(PoisonError::into_inner).take();
+        self.link = Arc::new(overflow.into());
+        let (link, commands) = (self.link.clone(), self.is_logging.then(CommandBuffer::default));
+        let observers = self.keyspace.context.observers.get_or_insert_default();
+        observers.journal.insert(Journal { link, commands, ..Journal::default() })
     }
 
-    /// Lets writes pass the memory limit without evicting, or holds them to it again.
     #[inline]
-    pub fn waive_limit(&mut self, is_waived: bool) {
-        self.books.is_limit_waived = is_waived;
+    fn journal(&mut self) -> &mut Journal {
+        let journal = self.keyspace.context.observers.as_ref().and_then(|it| it.journal.as_ref());
+        if !journal.is_some_and(|journal| Arc::ptr_eq(&journal.link, &self.link)) {
+            self.adopt_replacement();
+        }
+        let journal = self.keyspace.context.observers.as_mut().and_then(|it| it.journal.as_mut());
+        journal.expect("it has been attached")
     }
 
-    /// Replaces the contents with what `history` writes to an empty keyspace, unless it fails.
-    ///
-    /// Meanwhile no key expires or is evicted, and no string is too long. So each write finds what
-    /// it found when it was first made.
-    pub fn replay<T, E>(
-        &mut self,
-        history: impl FnOnce(&mut Self) -> Result<T, E>,
-    ) -> Result<T, E> {
-        struct Restore<'a>(&'a Env, i64);
-
-        impl Drop for Restore<'_> {
-            fn drop(&mut self) {
-                self.0.swap_time(self.1);
+    /// Records that everything has been replaced with what the keyspace holds now.
+    #[cold]
+    fn adopt_replacement(&mut self) {
+        mem::replace(&mut self.env, Arc::clone(&self.keyspace.env)).resume_time();
+        let mut journal = mem::take(self.attach());
+        journal.changes = 1;
+        journal.events.push(0, b"", Change::Everything);
+        journal.commands().into_iter().for_each(CommandBuffer::flush_all);
+        for (db, database) in self.keyspace.databases.iter().enumerate() {
+            for entry in &database.table {
+                let effect = Effect::Replaced { value: entry.view(), deadline: entry.deadline() };
+                journal.effect(db, entry.key(), &effect);
             }
         }
-
-        let mut staged = self.empty_sibling();
-        staged.books.config.limits.proto_max_bulk_len = isize::MAX as usize;
-        staged.books.config.hll_sparse_max_bytes = hyperloglog::DEFAULT_SPARSE_MAX_BYTES;
-        let outcome = {
-            let _restore = Restore(&self.env, self.env.swap_time(DAWN));
-            history(&mut staged)?
-        };
-        self.take_over(staged);
-        Ok(outcome)
+        self.keyspace.context.observers.get_or_insert_default().journal = Some(journal);
     }
+
+    /// Makes time stand still. From here on, once the step has written, the memory limit fails no write.
+    #[inline]
+    pub fn begin_step(&mut self) {
+        self.env.stop_time();
+    }
+
+    /// Returns whether the step has left events or commands to take.
+    #[inline]
+    pub fn has_changes_to_take(&mut self) -> bool {
+        let journal = self.journal();
+        !journal.events.is_empty() || journal.commands.as_ref().is_some_and(|it| !it.is_empty())
+    }
+
+    /// Undoes what a step can set: the time, the selected database and the memory limit's hold. The
+    /// next step keeps its events if anybody `is_listening`.
+    #[inline]
+    pub fn end_step(&mut self, is_listening: bool) {
+        let journal = self.journal();
+        (journal.has_written, journal.is_limit_waived) = (false, false);
+        journal.is_listening = is_listening;
+        self.changes += mem::take(&mut journal.changes);
+        self.keyspace.selected = 0;
+        self.env.resume_time();
+    }
+
+    /// Returns how many keys, elements, fields and members the steps that have ended have written.
+    pub fn changes(&self) -> u64 {
+        self.changes
+    }
+
+    /// Lets the rest of the step pass the memory limit without evicting.
+    pub fn waive_limit(&mut self) {
+        self.journal().is_limit_waived = true;
+    }
+
+    /// Gives `take` each change since this was last called, with its database and key. From here on,
+    /// changes are kept only if anybody `is_listening`.
+    pub fn take_events(
+        &mut self,
+        is_listening: bool,
+        mut take: impl FnMut(&Keyspace, usize, &[u8], Change),
+    ) {
+        let spare = mem::take(&mut self.spare);
+        let journal = self.journal();
+        journal.is_listening = is_listening;
+        let mut events = mem::replace(&mut journal.events, spare);
+        events.iter().for_each(|(db, key, change)| take(&self.keyspace, db, key, change));
+        events.clear();
+        self.spare = events;
+    }
+
+    /// Starts afresh to encode changes as commands, or stops if there is no `overflow` to take those of
+    /// a large step. The first command will select a database.
+    pub fn set_logging(&mut self, overflow: Option<Overflow>) {
+        self.is_logging = overflow.is_some();
+        self.journal().commands = self.is_logging.then(CommandBuffer::default);
+        *self.link.lock().unwrap_or_else(PoisonError::into_inner) = overflow;
+    }
+
+    /// Returns whether changes are being encoded as commands.
+    pub fn is_logging(&self) -> bool {
+        self.is_logging
+    }
+
+    /// Gives `take` the step's commands and their number, if it has any. It leaves the buffer empty.
+    #[inline]
+    pub fn take_commands<R>(&mut self, take: impl FnOnce(&mut Sds, usize) -> R) -> Option<R> {
+        self.journal().commands.as_mut().filter(|it| !it.is_empty()).map(|it| it.drain(take))
+    }
+
+    /// Begins the store's snapshot.
+    ///
+    /// # Panics
+    ///
+    /// Panics if its last one has batches left.
+    pub fn begin_store_snapshot(&mut self) -> Snapshot {
+        let Keyspace { context, databases, .. } = &mut self.keyspace;
+        let keys = context.snapshots.begin(Owner::Store, databases);
+        Snapshot { header: DumpHeader::of(self), keys: keys.expect("a store saves once at a time") }
+    }
+
+    /// Does what [`Keyspace::snapshot_batch`] does, for the store's snapshot.
+    pub fn store_snapshot_batch(&mut self, budget: usize) -> Option<SnapshotBatch> {
+        self.keyspace.next_batch(Owner::Store, budget)
+    }
+}
+
+impl Deref for Host {
+    type Target = Keyspace;
+
+    #[inline]
+    fn deref(&self) -> &Keyspace {
+        &self.keyspace
+    }
+}
+
+impl DerefMut for Host {
+    #[inline]
+    fn deref_mut(&mut self) -> &mut Keyspace {
+        &mut self.keyspace
+    }
+}
+
+impl fmt::Debug for Host {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.keyspace.fmt(f)
+    }
+}
+
+/// A snapshot of the store's that has begun.
+#[derive(Clone, Copy, Debug)]
+pub struct Snapshot {
+    header: DumpHeader,
+    keys: usize,
+}
+
+impl Snapshot {
+    /// Writes its `batches` as a dump with these `aux` fields. Returns whether they held every key,
+    /// which they do unless the keyspace has been replaced meanwhile.
+    ///
+    /// # Errors
+    ///
+    /// Fails if the output does.
+    pub fn write_dump(
+        self,
+        output: impl Write,
+        aux: &[(&str, &str)],
+        mut batches: impl Iterator<Item = SnapshotBatch>,
+    ) -> io::Result<bool> {
+        let mut keys = 0;
+        self.header.write_dump(output, aux, |writer| {
+            batches.try_for_each(|batch| batch.write_to(writer).map(|()| keys += batch.len()))
+        })?;
+        Ok(keys == self.keys)
+    }
+}
+
+macro_rules! effects {
+    ($($name:ident)*) => {
+        /// The name of every kind of [`Effect`], for a test to take each through a log.
+        pub const EFFECTS: &[&str] = &[$(stringify!($name)),*];
+
+        /// Returns the name that [`EFFECTS`] has for `effect`.
+        pub fn effect_name(effect: &Effect<'_>) -> &'static str {
+            match effect {
+                $(Effect::$name { .. } => stringify!($name),)*
+            }
+        }
+    };
+}
+
+effects! {
+    Replaced Removed MovedFrom Deadline Patched Counted Pushed Popped Inserted ElementSet
+    ElementsRemoved Trimmed FieldSet FieldRemoved MemberAdded MemberRemoved ScoreSet ScoreRemoved
+    RanksRemoved
+}
+
+/// Replaces the contents of `keyspace` with what `history` writes to an empty one.
+///
+/// Meanwhile no key expires or is evicted, and no string is too long. So each write finds what it
+/// found when it was first made.
+///
+/// # Errors
+///
+/// Fails if `history` does. The keyspace is then as it was.
+pub fn replay<T, E>(
+    keyspace: &mut Keyspace,
+    history: impl FnOnce(&mut Keyspace) -> Result<T, E>,
+) -> Result<T, E> {
+    struct Restore<'a>(&'a Env, i64);
+
+    impl Drop for Restore<'_> {
+        fn drop(&mut self) {
+            self.0.swap_time(self.1);
+        }
+    }
+
+    let mut staged = keyspace.empty_sibling();
+    staged.context.config.limits.proto_max_bulk_len = isize::MAX as usize;
+    staged.context.config.hll_sparse_max_bytes = hyperloglog::DEFAULT_SPARSE_MAX_BYTES;
+    let outcome = {
+        let _restore = Restore(&keyspace.env, keyspace.env.swap_time(BEFORE_ALL_DEADLINES));
+        history(&mut staged)?
+    };
+    keyspace.take_over(staged);
+    Ok(outcome)
 }

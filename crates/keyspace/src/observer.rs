@@ -1,13 +1,16 @@
-//! What the write gate tells about each change.
+//! What an observer is told about each change.
 
 use std::any::Any;
 use std::ops::Range;
 
-use redis_object::{End, Kind, Limits, ObjectRef};
+use redis_object::{End, Kind, ObjectRef};
 
-use crate::Side;
+use crate::{Database, Side};
 
 /// Hears of every change to a keyspace, in the order they happen.
+///
+/// In a store it runs under the lock, on whichever thread makes the change. If it panics there, it is
+/// dropped, and the change goes on to its end.
 ///
 /// ```
 /// use keyspace::{Event, Keyspace, Observer};
@@ -38,10 +41,10 @@ pub trait Observer: Any + Send + Sync {
     fn effect(&mut self, db: usize, key: &[u8], effect: Effect<'_>) {}
 
     /// A database is about to lose all its keys, with no events or effects for them.
-    fn flushing(&mut self, db: usize, contents: &crate::Database) {}
+    fn flushing(&mut self, db: usize, contents: &Database) {}
 
     /// Two databases are about to change places, with no events or effects for their keys.
-    fn swapping(&mut self, dbs: [usize; 2], contents: [&crate::Database; 2]) {}
+    fn swapping(&mut self, dbs: [usize; 2], contents: [&Database; 2]) {}
 }
 
 /// A kind of change, as Redis's keyspace notifications name it.
@@ -137,41 +140,4 @@ pub enum Effect<'a> {
     ScoreRemoved(&'a [u8]),
     /// The sorted set has lost the members at these ranks.
     RanksRemoved(Range<usize>),
-}
-
-/// What an operation on one key reports its changes to.
-pub(crate) struct Scribe<'a> {
-    pub(crate) limits: &'a Limits,
-    pub(crate) observer: Option<&'a mut (dyn Observer + 'static)>,
-    pub(crate) db: usize,
-    pub(crate) key: &'a [u8],
-    /// The last event raised. An operation raises one once, however many steps it takes.
-    pub(crate) raised: Option<Event>,
-}
-
-impl Scribe<'_> {
-    #[inline]
-    pub(crate) fn record(&mut self, event: Event, effect: Effect<'_>) {
-        if let Some(observer) = &mut self.observer {
-            observer.effect(self.db, self.key, effect);
-            self.raise(event);
-        }
-    }
-
-    /// Reports a change for which Redis raises no event.
-    pub(crate) fn record_quietly(&mut self, effect: Effect<'_>) {
-        if let Some(observer) = &mut self.observer {
-            observer.effect(self.db, self.key, effect);
-        }
-    }
-
-    /// Raises an event that needs no effect of its own.
-    #[inline]
-    pub(crate) fn raise(&mut self, event: Event) {
-        if let Some(observer) = &mut self.observer
-            && self.raised.replace(event) != Some(event)
-        {
-            observer.event(self.db, self.key, event);
-        }
-    }
 }

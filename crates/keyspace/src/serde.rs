@@ -7,8 +7,8 @@ use serde::de::{DeserializeSeed, Error, MapAccess, SeqAccess, Visitor};
 use serde::ser::SerializeSeq;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
-use crate::entry::Content;
-use crate::{Database, Event, Keyspace, KeyspaceBuilder, Record};
+use crate::storage::entry::Content;
+use crate::{Database, Event, Keyspace, KeyspaceBuilder, Record, has_expired};
 
 /// Writes a tuple of the key, the value, and the deadline in Unix milliseconds if there is one.
 impl Serialize for Record<'_> {
@@ -65,9 +65,9 @@ impl<'de> DeserializeSeed<'de> for KeyspaceBuilder {
     fn deserialize<D: Deserializer<'de>>(self, deserializer: D) -> Result<Keyspace, D::Error> {
         let mut keyspace = self.build();
         // Near the limit, tables would refuse to grow.
-        let limit = keyspace.books.config.maxmemory.take();
+        let limit = keyspace.context.config.maxmemory.take();
         deserializer.deserialize_map(Databases(&mut keyspace))?;
-        keyspace.books.config.maxmemory = limit;
+        keyspace.context.config.maxmemory = limit;
         Ok(keyspace)
     }
 }
@@ -144,11 +144,11 @@ impl<'de> Visitor<'de> for OneRecord<'_> {
         let deadline: Option<i64> = parts.next_element()?.ok_or_else(|| only(2))?;
 
         let Self(keyspace, db) = self;
-        keyspace.pass(db, &key, |slot| {
+        keyspace.with_slot(db, &key, |slot| {
             if slot.exists() {
                 return Err(Error::custom(format_args!("key {key:?} is in database {db} twice")));
             }
-            if deadline.is_none_or(|last| last >= slot.env.now()) {
+            if !deadline.is_some_and(|deadline| has_expired(deadline, slot.env.now())) {
                 slot.replace(Content::Object(value), deadline, Event::RESTORE);
             }
             Ok(())

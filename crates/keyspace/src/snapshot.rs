@@ -5,37 +5,49 @@
 //! at a time. A write that gets to an unsaved entry first saves it as it is, and a new entry is born
 //! marked. So each key is saved once, and the only extra memory is for keys that were written to
 //! since the last batch.
+//!
+//! The keyspace's user and its store each have a mark of their own, so neither can disturb the other.
 
 use std::io::{self, Write};
 use std::{fmt, mem};
 
-use dict::{ResizePolicy, Table};
+use dict::ResizePolicy;
 use redis_object::{Object, Value};
 
-use crate::Keyspace;
-use crate::dump::meta;
-use crate::entry::Entry;
+use crate::Database;
+use crate::storage::database::{Accounting, SnapshotScan};
+use crate::storage::entry::Entry;
+use crate::storage::env::Env;
+use crate::storage::garbage::Garbage;
 
-#[derive(Default)]
-pub(crate) struct Snapshot {
-    /// The mark of an entry that needs no saving.
-    mark: bool,
-    running: Option<Running>,
-}
-
-#[derive(Default)]
-struct Running {
-    ready: SnapshotBatch,
-    /// The tables of databases that were flushed before they were saved.
-    rescued: Vec<(usize, dict::table::IntoIter<Entry>)>,
-}
-
-/// How far a database has been scanned.
+/// Whose snapshot it is. This indexes all that there are two of.
 #[derive(Clone, Copy)]
-pub(crate) struct Pass {
-    /// Its number when the snapshot began, which `SWAPDB` may have changed since.
-    db: usize,
-    cursor: u64,
+pub(crate) enum Owner {
+    User,
+    Store,
+}
+
+type Scans = [Option<SnapshotScan>; 2];
+
+#[derive(Default)]
+pub(crate) struct Snapshots {
+    /// The marks of an entry that neither has to save.
+    marks: u8,
+    /// For each that is under way, the keys that its next batch starts with.
+    ready: [Option<SnapshotBatch>; 2],
+    /// The tables of databases that were flushed before they were saved.
+    flushed: Vec<(Scans, dict::table::IntoIter<Entry>)>,
+}
+
+/// Returns what a dump says of a key, besides its name and its value.
+#[inline]
+pub(crate) fn dump_meta(db: usize, entry: &Entry, env: &Env) -> rdb::Meta {
+    let mut meta = rdb::Meta::default();
+    (meta.db, meta.deadline_ms) = (db as u32, entry.deadline());
+    if env.tracker.is_used() {
+        (meta.idle_seconds, meta.frequency) = env.access().usage(entry.clock());
+    }
+    meta
 }
 
 /// Some keys of a snapshot, as they were when it began. Large values are shared, not copied.
@@ -47,10 +59,6 @@ pub struct SnapshotBatch {
 }
 
 impl SnapshotBatch {
-    fn add(&mut self, db: usize, entry: &Entry) {
-        self.keys.push((Value::copied(entry.key()), entry.to_object(), meta(db, entry)));
-    }
-
     /// Returns the number of keys.
     pub fn len(&self) -> usize {
         self.keys.len()
@@ -82,125 +90,106 @@ impl fmt::Debug for SnapshotBatch {
     }
 }
 
-impl Snapshot {
+impl Snapshots {
     /// Makes the state for entries that are to join this keyspace as new ones.
     pub(crate) fn sibling(&self) -> Self {
-        Self { mark: self.mark, running: None }
+        Self { marks: self.marks, ..Self::default() }
     }
 
     #[inline]
-    pub(crate) fn mark(&self) -> bool {
-        self.mark
+    pub(crate) fn marks(&self) -> u8 {
+        self.marks
     }
 
-    /// Saves an entry unless that has been done.
+    /// Saves an entry for each snapshot that lacks it, since it is about to change.
     #[inline]
-    pub(crate) fn preserve(&mut self, pass: Option<Pass>, entry: &Entry) {
-        if entry.mark() != self.mark {
-            self.save(pass.expect("a database with unsaved keys is being scanned").db, entry);
+    pub(crate) fn preserve(&mut self, scans: &Scans, entry: &Entry, env: &Env) {
+        if entry.marks() != self.marks {
+            self.save_for_both(scans, entry, env);
         }
     }
 
-    fn save(&mut self, db: usize, entry: &Entry) {
-        entry.set_mark(self.mark);
-        self.running.as_mut().expect("only a snapshot leaves keys unsaved").ready.add(db, entry);
+    #[inline(never)]
+    fn save_for_both(&mut self, scans: &Scans, entry: &Entry, env: &Env) {
+        [Owner::User, Owner::Store].into_iter().for_each(|it| self.save(it, scans, entry, env));
+    }
+
+    #[inline]
+    fn save(&mut self, owner: Owner, scans: &Scans, entry: &Entry, env: &Env) {
+        let unsaved = (entry.marks() ^ self.marks) & 1 << owner as u8;
+        if unsaved != 0 {
+            entry.set_marks(entry.marks() ^ unsaved);
+            let scan =
+                scans[owner as usize].expect("a database with unsaved keys is being scanned");
+            let ready =
+                self.ready[owner as usize].as_mut().expect("only a snapshot leaves keys unsaved");
+            let meta = dump_meta(scan.db, entry, env);
+            ready.keys.push((Value::copied(entry.key()), entry.to_object(), meta));
+        }
     }
 
     /// Takes over the table of a flushed database, if it may hold keys that are still to be saved.
-    pub(crate) fn rescue(&mut self, pass: Option<Pass>, table: &mut Table<Entry>) {
-        if let Some((pass, running)) = pass.zip(self.running.as_mut()) {
-            running.rescued.push((pass.db, mem::take(table).into_iter()));
+    pub(crate) fn keep_flushed(&mut self, Database { table, accounting, .. }: &mut Database) {
+        if accounting.scans.iter().any(Option::is_some) {
+            self.flushed.push((accounting.scans, mem::take(table).into_iter()));
         }
     }
-}
 
-impl Keyspace {
-    /// Begins a snapshot of all databases, unless one is under way, and returns how many keys its
-    /// batches will hold. Those include keys that have expired and are not yet freed.
-    ///
-    /// Take it with [`snapshot_batch`](Self::snapshot_batch), between any writes. Until it ends,
-    /// tables avoid growing, and the first write to a large value that is still to be written out
-    /// copies it. To give a snapshot up, take its batches and drop them.
-    ///
-    /// Takes *O*(1) time for each database.
-    ///
-    /// ```
-    /// let mut db = keyspace::Keyspace::new();
-    /// db.set("state", "old")?;
-    ///
-    /// let mut writer = rdb::Writer::new(Vec::new());
-    /// db.begin_snapshot();
-    /// db.set("state", "new")?;
-    /// while let Some(batch) = db.snapshot_batch(1000) {
-    ///     batch.write_to(&mut writer)?;
-    /// }
-    ///
-    /// let saved = keyspace::Keyspace::load(&writer.finish()?[..])?;
-    /// assert_eq!(saved.get("state")?.unwrap(), "old");
-    /// # Ok::<(), Box<dyn std::error::Error>>(())
-    /// ```
-    pub fn begin_snapshot(&mut self) -> Option<usize> {
-        if self.books.snapshot.running.is_some() {
-            return None;
-        }
-        let mut running = Running::default();
-        for (db, database) in self.databases.iter_mut().enumerate() {
-            if !database.table.is_empty() {
-                database.ledger.pass = Some(Pass { db, cursor: 0 });
-                database.table.set_resize_policy(ResizePolicy::Avoid);
-                running.ready.sizes.push([
-                    db,
-                    database.table.len(),
-                    database.ledger.deadlines.len(),
-                ]);
+    /// Begins `owner`'s snapshot unless it is under way, and returns how many keys it will have.
+    pub(crate) fn begin(&mut self, owner: Owner, databases: &mut [Database]) -> Option<usize> {
+        let ready @ None = &mut self.ready[owner as usize] else { return None };
+        let sizes = &mut ready.insert(SnapshotBatch::default()).sizes;
+        for (db, Database { table, accounting, .. }) in databases.iter_mut().enumerate() {
+            if !table.is_empty() {
+                accounting.scans[owner as usize] = Some(SnapshotScan { db, cursor: 0 });
+                table.set_resize_policy(ResizePolicy::Avoid);
+                sizes.push([db, table.len(), accounting.deadlines.len()]);
             }
         }
-        self.books.snapshot = Snapshot { mark: !self.books.snapshot.mark, running: Some(running) };
-        Some(self.databases.iter().map(|database| database.table.len()).sum())
+        self.marks ^= 1 << owner as u8;
+        Some(sizes.iter().map(|[_, keys, _]| keys).sum())
     }
 
-    /// Looks at about `budget` keys, and returns those that the snapshot lacks, with any that writes
-    /// have set aside. Returns `None` once the snapshot has ended.
-    ///
-    /// Takes *O*(`budget`) time, since only small values are copied. Writing the batch out is the
-    /// slow part, and needs no access to the keyspace.
-    pub fn snapshot_batch(&mut self, budget: usize) -> Option<SnapshotBatch> {
-        let snapshot = &mut self.books.snapshot;
-        let mut running = snapshot.running.take()?;
-        let mut left = budget.max(1);
+    /// Looks at about `budget` keys for `owner`'s snapshot, unless that has ended.
+    pub(crate) fn next_batch(
+        &mut self,
+        owner: Owner,
+        databases: &mut [Database],
+        garbage: &mut Garbage,
+        budget: usize,
+    ) -> Option<SnapshotBatch> {
+        let (index, mut left) = (owner as usize, budget.max(1));
+        self.ready[index].as_ref()?;
         while left > 0
-            && let Some((db, entries)) = running.rescued.last_mut()
+            && let Some(at) = self.flushed.iter().rposition(|(scans, _)| scans[index].is_some())
         {
-            match entries.next() {
-                Some(entry) if entry.mark() != snapshot.mark => running.ready.add(*db, &entry),
-                Some(mut saved) => self.books.garbage.add(saved.dispose()),
-                None => _ = running.rescued.pop(),
+            match (self.flushed[at].0, self.flushed[at].1.next()) {
+                (scans, Some(mut entry)) => {
+                    self.preserve(&scans, &entry, &databases[0].env);
+                    garbage.add(entry.dispose());
+                }
+                (_, None) => _ = self.flushed.swap_remove(at),
             }
             left -= 1;
         }
 
-        snapshot.running = Some(running);
-        for database in &mut self.databases {
+        for Database { table, accounting: Accounting { scans, .. }, env, .. } in databases {
             while left > 0
-                && let Some(pass) = database.ledger.pass
+                && let Some(scan) = scans[index]
             {
                 let mut seen = 0;
-                let cursor = database.table.scan(pass.cursor, |entry| {
-                    snapshot.preserve(Some(pass), entry);
+                let cursor = table.scan(scan.cursor, |entry| {
+                    self.save(owner, scans, entry, env);
                     seen += 1;
                 });
                 left = left.saturating_sub(seen.max(1));
-                database.ledger.pass = (cursor != 0).then_some(Pass { cursor, ..pass });
-                if cursor == 0 {
-                    database.table.set_resize_policy(ResizePolicy::Allow);
+                scans[index] = (cursor != 0).then_some(SnapshotScan { cursor, ..scan });
+                if scans.iter().all(Option::is_none) {
+                    table.set_resize_policy(ResizePolicy::Allow);
                 }
             }
         }
-
-        let batch = mem::take(&mut snapshot.running.as_mut()?.ready);
-        if left > 0 {
-            snapshot.running = None;
-        }
-        Some(batch)
+        let has_ended = left > 0;
+        mem::replace(&mut self.ready[index], (!has_ended).then(SnapshotBatch::default))
     }
 }

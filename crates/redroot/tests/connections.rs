@@ -36,7 +36,7 @@ fn a_malformed_request_gets_its_cause_after_the_replies_before_it() {
     let long = "1".repeat(70_000);
     let cases = [
         ("*x\r\n", "invalid multibulk length"),
-        ("*1048577\r\n", "invalid multibulk length"),
+        ("*2147483648\r\n", "invalid multibulk length"),
         ("*1\r\nfoo\r\n", "expected '$', got 'f'"),
         ("*1\r\n$-1\r\n", "invalid bulk length"),
         ("*1\r\n$536870913\r\n", "invalid bulk length"),
@@ -75,7 +75,7 @@ fn a_clients_text_cannot_end_a_reply_early() {
 }
 
 #[test]
-fn a_stranger_gets_only_small_requests_and_auth() {
+fn an_unauthenticated_client_gets_only_small_requests_and_auth() {
     let store = Store::builder().set("requirepass", "open sesame").unwrap().build();
     assert!(
         exchange(&mut connect(&store), "*11\r\n").ends_with("unauthenticated multibulk length")
@@ -234,6 +234,46 @@ fn a_message_that_a_transaction_held_back_follows_its_reply() {
 fn a_pipeline_that_logs_much_writes_as_it_goes() {
     let folder = tempfile::tempdir().unwrap();
     let mut connection = connect(&quiet().open(&folder).unwrap());
-    connection.feed(format!("SETBIT a 8000000 1\n{}", "COPY a b REPLACE\n".repeat(12)).as_bytes());
+    let push = format!("RPUSH a {}\n", "x".repeat(50_000)).repeat(20);
+    connection.feed((push + &"SORT a ALPHA STORE b\n".repeat(12)).as_bytes());
     assert!(log(&folder).len() > 8_000_000);
+}
+
+#[test]
+fn by_default_a_client_may_write_a_huge_pipeline_and_read_when_it_likes() {
+    let store = Store::new();
+    store.write(|db| db.set("big", vec![b'x'; 1 << 20])).unwrap();
+    let mut connection = connect(&store);
+    // More replies than are kept at once, and then more input than that.
+    connection.feed("GET big\n".repeat(70).as_bytes());
+    let large = format!("*2\r\n$6\r\nEXISTS\r\n$1048576\r\n{}\r\n", "k".repeat(1 << 20));
+    for _ in 0..70 {
+        connection.feed(large.as_bytes());
+        connection.write_to(Full).unwrap();
+    }
+    connection.end_input();
+    assert_eq!((connection.is_finished(), connection.deadline()), (false, None));
+    let mut output = Vec::new();
+    while !connection.is_finished() {
+        connection.write_to(&mut output).unwrap();
+        connection.feed(&[]);
+    }
+    assert!(output.len() > 70 << 20 && output.ends_with(":0\r\n".repeat(70).as_bytes()));
+}
+
+#[test]
+fn a_command_may_have_more_than_a_million_arguments() {
+    let members = String::from_iter((0..1_100_000).map(|it| format!("$1\r\n{}\r\n", it % 7)));
+    let request = format!("*1100002\r\n$4\r\nSADD\r\n$1\r\ns\r\n{members}");
+    assert_eq!(exchange(&mut connect(&Store::new()), request), ":7");
+}
+
+#[test]
+fn closing_a_client_at_a_limit_is_reported() {
+    assert!(!has_reported("greedy:1", ""));
+    let store =
+        Store::builder().set("client-output-buffer-limit", "normal 1kb 0 0").unwrap().build();
+    let mut connection = store.connect("greedy:1", Waker::noop().clone()).unwrap();
+    connection.feed("COMMAND\n".repeat(1000).as_bytes());
+    assert!(connection.is_finished() && has_reported("greedy:1", "client-output-buffer-limit"));
 }

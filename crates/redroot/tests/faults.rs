@@ -23,7 +23,7 @@ fn fillable() -> (StoreBuilder, Arc<AtomicBool>) {
     let is_full = Arc::new(AtomicBool::new(false));
     let flag = is_full.clone();
     let builder = quiet().before_file_operations(move |action, path| match action {
-        "write" | "sync" if flag.load(Relaxed) => fail(action, path),
+        "write" if flag.load(Relaxed) => fail(action, path),
         _ => Ok(()),
     });
     (builder, is_full)
@@ -93,6 +93,8 @@ fn a_full_disk_refuses_writes_and_serves_reads_until_there_is_room_again() {
     let ((builder, is_full), folder) = (fillable(), tempfile::tempdir().unwrap());
     let store = builder.open(&folder).unwrap();
     step(&store).unwrap();
+    let (before, rewrites) = (log(&folder), info(&store, "aof_rewrites"));
+    assert!(!has_reported(&folder, ""));
     is_full.store(true, Relaxed);
     let error = step(&store).unwrap_err().to_string();
     assert!(error.starts_with("the write was made, but may not be on disk: cannot write"));
@@ -103,8 +105,11 @@ fn a_full_disk_refuses_writes_and_serves_reads_until_there_is_room_again() {
     assert_eq!(info(&store, "aof_last_write_status"), "err");
 
     is_full.store(false, Relaxed);
-    eventually(|| !store.maintain() && step(&store).is_ok());
+    eventually(|| step(&store).is_ok());
     assert_eq!(count(&after_crash(&folder, quiet()).0), 3);
+    // It took no second copy of the data.
+    assert!(log(&folder).starts_with(&before) && info(&store, "aof_rewrites") == rewrites);
+    assert!(has_reported(&folder, "writes are refused"));
 }
 
 #[test]
@@ -133,4 +138,141 @@ fn a_pop_that_cannot_be_logged_is_undone() {
         assert_eq!(list(&store, "jobs"), ["only"]);
         assert!(store.close().is_err());
     }
+}
+
+#[test]
+fn after_a_failed_sync_only_a_rewrite_lets_writes_resume() {
+    let (folder, fails) = (tempfile::tempdir().unwrap(), Arc::new(AtomicBool::new(false)));
+    let flag = fails.clone();
+    let builder = quiet().before_file_operations(move |action, _| match action {
+        "sync" if flag.swap(false, Relaxed) => Err(io::Error::other("an I/O error")),
+        _ => Ok(()),
+    });
+    let store = builder.open(&folder).unwrap();
+    step(&store).unwrap();
+    fails.store(true, Relaxed);
+    assert!(store.sync().is_err() && store.sync().is_err() && step(&store).is_err());
+    store.maintain();
+    assert_eq!((step(&store).unwrap(), info(&store, "aof_rewrites")), (2, "2".into()));
+}
+
+#[test]
+fn a_large_step_on_a_full_disk_is_not_held_in_memory_and_a_rewrite_saves_it() {
+    let ((builder, is_full), folder) = (fillable(), tempfile::tempdir().unwrap());
+    let store = builder.open(&folder).unwrap();
+    is_full.store(true, Relaxed);
+    let large =
+        |db: &mut Keyspace| (0..100).try_for_each(|round| db.set("k", vec![round; 1 << 20]));
+    assert!(matches!(store.write(large), Err(StoreError::Unlogged(_))));
+    is_full.store(false, Relaxed);
+    eventually(|| !store.maintain() && step(&store).is_ok());
+    assert!(log(&folder).len() < 2 << 20);
+    assert_eq!(digest(&after_crash(&folder, quiet()).0), digest(&store));
+}
+
+#[test]
+fn on_a_full_disk_a_store_opens_and_serves_reads_and_then_takes_writes() {
+    let source = tempfile::tempdir().unwrap();
+    let store = quiet().open(&source).unwrap();
+    step(&store).and(store.save()).unwrap();
+    let torn = holding("appendonly.aof", &[log(&source), b"*2\r\n$3\r\nDE".into()].concat());
+    let dump = holding("dump.rdb", &fs::read(source.path().join("dump.rdb")).unwrap());
+    for folder in [&torn, &dump] {
+        let open = || {
+            let (builder, is_full) = fillable();
+            is_full.store(true, Relaxed);
+            (builder.open(folder).unwrap(), is_full)
+        };
+        open().0.close().unwrap();
+        let (store, is_full) = open();
+        assert!(count(&store) == 1 && matches!(step(&store), Err(StoreError::LogFailed(_))));
+        is_full.store(false, Relaxed);
+        eventually(|| !store.maintain() && step(&store).is_ok());
+        assert_eq!(count(&after_crash(folder, quiet()).0), 2);
+    }
+    assert_eq!(fs::read(torn.path().join("appendonly.aof.torn-1")).unwrap(), b"*2\r\n$3\r\nDE");
+}
+
+#[test]
+fn a_close_that_has_failed_keeps_the_folder_and_can_be_tried_again() {
+    for appendonly in ["yes", "no"] {
+        let ((builder, is_full), folder) = (fillable(), tempfile::tempdir().unwrap());
+        let reopen = || quiet().set("appendonly", appendonly).unwrap().open(&folder);
+        let store = builder.set("appendonly", appendonly).unwrap().open(&folder).unwrap();
+        is_full.store(true, Relaxed);
+        _ = step(&store);
+        assert!(store.close().is_err() && store.close().is_err());
+        assert!(matches!(reopen(), Err(StoreError::InUse { .. })));
+        is_full.store(false, Relaxed);
+        store.close().unwrap();
+        assert_eq!(count(&reopen().unwrap()), 1);
+    }
+}
+
+#[test]
+fn a_failed_save_is_reported_and_stops_writes_only_if_asked_to() {
+    let ((builder, is_full), folder) = (fillable(), tempfile::tempdir().unwrap());
+    let store = builder
+        .set("appendonly", "no")
+        .unwrap()
+        .set("save", "3600 100")
+        .unwrap()
+        .open(&folder)
+        .unwrap();
+    assert!(!has_reported(&folder, ""));
+    is_full.store(true, Relaxed);
+    assert!(store.save().is_err() && has_reported(&folder, "the dump was not saved"));
+    let script = "INCR n => :1\nCONFIG SET stop-writes-on-bgsave-error yes => +OK
+        INCR n => -MISCONF writes are refused until a dump can be saved…\nGET n => $1 1";
+    converse(&mut store.client(), script);
+    is_full.store(false, Relaxed);
+    eventually(|| !store.maintain() && step(&store).is_ok());
+}
+
+#[test]
+fn a_file_system_may_refuse_to_sync_a_folder_or_to_set_permissions() {
+    let folder = tempfile::tempdir().unwrap();
+    let builder = quiet().before_file_operations(|action, path| match action {
+        "sync" if path.is_dir() => Err(io::ErrorKind::InvalidInput.into()),
+        "set the permissions of" => Err(io::ErrorKind::PermissionDenied.into()),
+        _ => Ok(()),
+    });
+    let store = builder.open(folder.path().join("new")).unwrap();
+    step(&store).and(store.save()).and(store.rewrite_log()).and(store.close()).unwrap();
+    assert_eq!(count(&quiet().open(folder.path().join("new")).unwrap()), 1);
+}
+
+#[cfg(unix)]
+#[test]
+fn a_deleted_folder_is_noticed_and_filled_again_once_it_is_there() {
+    for appendonly in ["yes", "no"] {
+        let folder = tempfile::tempdir().unwrap();
+        let builder = || quiet().set("appendonly", appendonly).unwrap();
+        let store = builder().open(&folder).unwrap();
+        step(&store).and(store.save()).unwrap();
+        assert!(!has_reported(&folder, ""));
+        fs::remove_dir_all(&folder).unwrap();
+        store.maintain();
+        assert!(has_reported(&folder, "it has been deleted") && !folder.path().exists());
+        assert_eq!(store.write(|db| db.del("none")).is_err(), appendonly == "yes");
+        assert!(store.close().is_err());
+
+        fs::create_dir(&folder).unwrap();
+        store.close().unwrap();
+        assert_eq!(count(&builder().open(&folder).unwrap()), 1);
+    }
+}
+
+#[cfg(unix)]
+#[test]
+fn a_log_that_is_replaced_under_the_store_is_written_again_and_the_other_file_is_kept() {
+    let folder = tempfile::tempdir().unwrap();
+    let store = quiet().open(&folder).unwrap();
+    fs::write(folder.path().join("backup"), "a backup").unwrap();
+    fs::rename(folder.path().join("backup"), folder.path().join("appendonly.aof")).unwrap();
+    step(&store).unwrap();
+    assert!(store.sync().is_err());
+    store.maintain();
+    assert_eq!(count(&after_crash(&folder, quiet()).0), 1);
+    assert_eq!(fs::read(folder.path().join("appendonly.aof.kept-1")).unwrap(), b"a backup");
 }

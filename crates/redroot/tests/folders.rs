@@ -4,13 +4,14 @@ use redroot::{StoreError, Ttl};
 
 use crate::*;
 
-const STEPS: [&str; 7] = [
+const STEPS: [&str; 8] = [
     "SET text one PX 5000",
     "RPUSH list a b c d e f g h i j k",
     "MULTI\nINCRBYFLOAT sum 0.1\nSELECT 3\nSADD set a\nEXEC",
     "ZADD board 1.5 ada -inf bob",
     "ZUNIONSTORE copy 1 board",
     "MOVE copy 0",
+    r#"SET nested "\r\n*2\r\n$3\r\nDEL\r\n$1\r\nk\r\n*1\r\n$4\r\nEXEC\r\n""#,
     "SPOP set",
 ];
 
@@ -27,12 +28,6 @@ fn history() -> (Vec<u8>, Vec<(usize, String)>) {
     (log(&folder), marks)
 }
 
-fn holding(name: &str, bytes: &[u8]) -> tempfile::TempDir {
-    let folder = tempfile::tempdir().unwrap();
-    fs::write(folder.path().join(name), bytes).unwrap();
-    folder
-}
-
 fn dump_of(key: &str) -> Vec<u8> {
     let (mut keyspace, mut dump) = (Keyspace::new(), Vec::new());
     keyspace.set(key, "1").unwrap();
@@ -44,12 +39,11 @@ fn dump_of(key: &str) -> Vec<u8> {
 fn the_log_holds_effects_that_need_no_clock_and_no_chance() {
     let (log, marks) = history();
     assert!(log.starts_with(b"REDIS0009"));
-    let step = |index: usize| spaced(&log[marks[index].0..marks[index + 1].0]);
-    assert_eq!(step(0), "*2 $6 SELECT $1 0 *5 $3 SET $4 text $3 one $4 PXAT $13 1700000005000");
-    assert!(step(1).starts_with("*13 $5 RPUSH $4 list $1 a $1 b"));
-    let transaction = "*3 $3 SET $3 sum $3 0.1 *2 $6 SELECT $1 3 *3 $4 SADD $3 set $1 a";
-    assert_eq!(step(2), format!("*1 $5 MULTI {transaction} *1 $4 EXEC"));
-    assert_eq!(step(6), "*3 $4 SREM $3 set $1 a");
+    let step = |index: usize| logged(&log[..marks[index + 1].0], marks[index].0);
+    assert_eq!(step(0), ["SELECT 0", "SET text one PXAT 1700000005000"]);
+    assert_eq!(step(1), ["RPUSH list a b c d e f g h i j k"]);
+    assert_eq!(step(2), ["MULTI", "SET sum 0.1", "SELECT 3", "SADD set a", "EXEC"]);
+    assert_eq!(step(7), ["SREM set a"]);
 }
 
 #[test]
@@ -65,9 +59,9 @@ fn a_log_cut_at_any_byte_opens_with_its_whole_steps_and_sets_the_rest_aside() {
         };
         let store = quiet().open(&folder).unwrap();
         assert_eq!(&digest(&store), expected, "cut at {cut}");
-        // A `SELECT` by itself changes nothing, and may stay.
+
         let kept = log(&folder);
-        assert!(kept.len() == *end || kept[*end..].starts_with(b"*2\r\n$6\r\nSELECT"));
+        assert_eq!(kept.len(), *end);
         let tail = store.torn_tail().map_or(Vec::new(), |tail| {
             assert_eq!((tail.offset, tail.len), (kept.len() as u64, (cut - kept.len()) as u64));
             fs::read(&tail.path).unwrap()
@@ -97,7 +91,7 @@ fn damage_in_the_middle_names_its_offset_and_leaves_the_file_alone() {
         "*2\r\n$3\r\nDEL\r\n$1\r\nkk\r\n",
         "*2\r\n$3\r\nDEL\r\n$900000\r\nk\r\n",
         "*2\r\n$4\r\nINCR\r\n$4\r\ntext\r\n",
-        "*2\r\n$4\r\nXADD\r\n$1\r\nk\r\n",
+        "*1\r\n$3\r\nD\0L\r\n",
         "*1\r\n$4\r\nEXEC\r\n",
         "\0\0\0\0",
     ];
@@ -110,6 +104,40 @@ fn damage_in_the_middle_names_its_offset_and_leaves_the_file_alone() {
             "{error}"
         );
         assert_eq!((log(&folder), names(&folder).len()), (damaged, 2));
+    }
+}
+
+#[test]
+fn no_flipped_bit_in_a_logs_commands_goes_unnoticed() {
+    let (whole, marks) = history();
+    let folder = tempfile::tempdir().unwrap();
+    // Each bit of a byte is in the tests of the `aof` crate.
+    for at in marks[0].0..whole.len() {
+        let mut changed = whole.clone();
+        changed[at] ^= 1 << (at % 8);
+        fs::write(folder.path().join("appendonly.aof"), changed).unwrap();
+        let sound = marks.iter().rfind(|(end, _)| *end <= at).unwrap().0 as u64;
+        let error = quiet().open(&folder).unwrap_err();
+        assert!(
+            matches!(error, StoreError::DamagedLog { offset, .. } if offset == sound),
+            "{error}"
+        );
+    }
+}
+
+#[test]
+fn a_log_is_loaded_with_its_commands_and_is_not_changed() {
+    let (whole, marks) = history();
+    let (folder, last) = (holding("cut.aof", &whole[..whole.len() - 1]), &marks[STEPS.len() - 1]);
+    let path = folder.path().join("cut.aof");
+    let store = quiet().load(&path).unwrap();
+    let tail = store.torn_tail().unwrap();
+    assert_eq!((&digest(&store), tail.offset, &tail.path), (&last.1, last.0 as u64, &path));
+    assert_eq!((fs::read(&path).unwrap().len(), names(&folder).len()), (whole.len() - 1, 1));
+
+    for (rest, keys) in [(encoded("SET later 1"), 2), (vec![0; 512], 1)] {
+        fs::write(&path, [dump_of("k"), rest].concat()).unwrap();
+        assert_eq!(quiet().load(&path).unwrap().read(|db| db.dbsize()), keys);
     }
 }
 
@@ -205,4 +233,39 @@ fn the_stored_folder_of_the_first_format_opens_whole() {
     converse(&mut after_crash(&stored, quiet()).0.client(), of_the_log);
     let folder = holding("dump.rdb", &fs::read(stored.join("dump.rdb")).unwrap());
     converse(&mut quiet().open(&folder).unwrap().client(), of_the_dump);
+}
+
+#[test]
+fn a_log_of_the_first_format_goes_on_with_checksums() {
+    let stored = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/stored/v1");
+    let (store, folder) = after_crash(&stored, quiet());
+    store.write(|db| db.set("later", "1")).unwrap();
+    assert!(log(&folder).starts_with(&log(&stored)));
+    assert_eq!(digest(&after_crash(&folder, quiet()).0), digest(&store));
+}
+
+#[test]
+fn the_stored_folder_of_the_second_format_opens_whole() {
+    let stored = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/stored/v2");
+    let lfu = || quiet().set("maxmemory-policy", "allkeys-lfu").unwrap();
+    let of_the_dump = "
+        OBJECT FREQ text => :9
+        GET text => $5 hello
+        PEXPIRETIME text => :4102444800000
+        SCARD odd => :100
+        ZCARD board => :100";
+    let of_the_log = "
+        OBJECT FREQ hot => :9
+        GET text => $11 hello world
+        PEXPIRETIME text => :4102444800000
+        SCARD all => :200
+        ZSCORE twice m99 => $3 198
+        ZRANGE top 0 0 => *1 $3 m50
+        BITCOUNT inverse => :8000
+        LRANGE queue 0 -1 => *2 $1 b $1 c
+        SELECT 5 => +OK
+        SCARD all => :200
+        DBSIZE => :1";
+    converse(&mut after_crash(&stored, lfu()).0.client(), of_the_log);
+    converse(&mut lfu().load(stored.join("dump.rdb")).unwrap().client(), of_the_dump);
 }

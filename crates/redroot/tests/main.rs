@@ -1,21 +1,26 @@
 //! Tests of the store. Random histories, and bytes into its parsers, are in `crates/fuzz`.
 
 mod clients;
+mod closures;
 mod connections;
 mod crashes;
 mod faults;
 mod folders;
+mod foreign;
+mod logging;
+mod nonblocking;
 mod pops;
 mod pubsub;
 mod saving;
 mod threads;
 
 use std::path::Path;
+use std::sync::Mutex;
 use std::time::{Duration, Instant};
 use std::{fs, thread};
 
-use redroot::command::{Encoder, Protocol};
-use redroot::{Client, Keyspace, ManualClock, Reply, Store, StoreBuilder, sds};
+use redroot::command::{Encoder, Protocol, Sink};
+use redroot::{Client, Keyspace, ManualClock, Reply, Store, StoreBuilder, aof, sds};
 
 const START: i64 = 1_700_000_000_000;
 
@@ -53,6 +58,15 @@ fn converse(client: &mut Client, script: &str) {
     }
 }
 
+/// Runs a closure that returns nothing as a step.
+fn within(store: &Store, run: impl FnOnce(&mut Keyspace)) {
+    let step = |db: &mut Keyspace| {
+        run(db);
+        Ok(())
+    };
+    store.write(step).unwrap();
+}
+
 fn get(store: &Store, key: &str) -> Option<String> {
     store.read(|db| db.get(key).unwrap().map(|value| value.to_string()))
 }
@@ -79,6 +93,61 @@ fn names(folder: impl AsRef<Path>) -> Vec<String> {
     let mut names = Vec::from_iter(entries.map(|name| name.into_string().unwrap()));
     names.sort();
     names
+}
+
+fn holding(name: &str, bytes: &[u8]) -> tempfile::TempDir {
+    let folder = tempfile::tempdir().unwrap();
+    fs::write(folder.path().join(name), bytes).unwrap();
+    folder
+}
+
+/// Returns the commands of a log from `offset` on, each as a line.
+fn logged(log: &[u8], offset: usize) -> Vec<String> {
+    let (mut reader, mut lines) = (aof::Reader::new(&log[offset..]), Vec::new());
+    while let Some(record) = reader.next_record().unwrap() {
+        lines.push(match record {
+            aof::Record::Command(command) => {
+                let short = |arg: &[u8]| arg[..arg.len().min(40)].escape_ascii().to_string();
+                Vec::from_iter(command.args().map(short)).join(" ")
+            }
+            other => format!("{other:?}").to_uppercase(),
+        });
+    }
+    lines
+}
+
+/// Returns lines of words as a server logs them, with no checksum.
+fn encoded(lines: &str) -> Vec<u8> {
+    let mut bytes = Vec::new();
+    for line in lines.lines() {
+        Encoder::new(&mut bytes, Protocol::Resp2).array(line.split(' ').count());
+        line.split(' ')
+            .for_each(|arg| Encoder::new(&mut bytes, Protocol::Resp2).bulk(arg.as_bytes()));
+    }
+    bytes
+}
+
+/// Returns whether the library has logged a message that has both of these in it. Only what is logged
+/// after the first call is seen.
+fn has_reported(subject: impl AsRef<Path>, text: &str) -> bool {
+    static MESSAGES: Mutex<Vec<String>> = Mutex::new(Vec::new());
+    struct Collector;
+    impl log::Log for Collector {
+        fn enabled(&self, _: &log::Metadata<'_>) -> bool {
+            true
+        }
+
+        fn log(&self, record: &log::Record<'_>) {
+            MESSAGES.lock().unwrap().push(record.args().to_string());
+        }
+
+        fn flush(&self) {}
+    }
+
+    _ = log::set_logger(&Collector);
+    log::set_max_level(log::LevelFilter::Warn);
+    let subject = subject.as_ref().to_str().unwrap();
+    MESSAGES.lock().unwrap().iter().any(|it| it.contains(subject) && it.contains(text))
 }
 
 /// Opens what a crash at this moment would leave of the folder.

@@ -97,14 +97,164 @@ fn a_rewrite_keeps_the_writes_that_come_during_it() {
 }
 
 #[test]
-fn a_save_gives_up_if_a_closure_takes_its_keys_away() {
+fn a_save_gives_up_if_a_closure_replaces_the_keyspace() {
     let folder = tempfile::tempdir().unwrap();
     let (store, outcome) = interleaved(folder.path(), Store::save, |store, _| {
-        store.write(|db| Ok(db.snapshot_batch(10).is_some())).unwrap();
+        store.write(|db| Ok(std::mem::take(db))).unwrap();
     });
     assert!(matches!(outcome, Err(StoreError::Disturbed)));
     assert_eq!(names(&folder), ["appendonly.aof", "redroot.lock"]);
     store.save().unwrap();
+}
+
+#[test]
+fn a_save_and_a_users_snapshot_each_keep_their_own_point_in_time() {
+    let (folder, mut rounds) = (tempfile::tempdir().unwrap(), 0);
+    let (mut writer, mut at_begin) = (redroot::rdb::Writer::new(Vec::new()), String::new());
+    let mut take_batch = |store: &Store| {
+        let batch = store.write(|db| Ok(db.snapshot_batch(500))).unwrap();
+        batch.map(|batch| batch.write_to(&mut writer).unwrap()).is_some()
+    };
+    let (store, outcome) = interleaved(folder.path(), Store::save, |store, _| {
+        churn(store, rounds);
+        rounds += 1;
+        match rounds {
+            1 => {}
+            2 => {
+                at_begin = digest(store);
+                assert!(store.write(|db| Ok(db.begin_snapshot())).unwrap().is_some());
+            }
+            6 => converse(&mut store.client(), "FLUSHALL => +OK"),
+            _ => assert!(take_batch(store) || rounds > 6),
+        }
+    });
+    outcome.unwrap();
+    while take_batch(&store) {}
+    assert!(rounds > 6);
+    assert_eq!(digest(&Keyspace::load(&writer.finish().unwrap()[..]).unwrap().into()), at_begin);
+    let expected = Store::new();
+    converse(&mut expected.client(), "DEBUG POPULATE 30000 => +OK");
+    assert_eq!(digest(&quiet().load(folder.path().join("dump.rdb")).unwrap()), digest(&expected));
+}
+
+#[test]
+fn writes_that_come_while_the_log_is_switched_on_are_in_it() {
+    let (folder, mut is_synced) = (tempfile::tempdir().unwrap(), false);
+    let switch_on = |store: &Store| {
+        let on = |is_on| store.configure(|settings| settings.appendonly = is_on);
+        on(false).and_then(|()| on(true))
+    };
+    let (store, outcome) = interleaved(folder.path(), switch_on, |store, action| {
+        // From its first sync on, the job may be making writers wait.
+        is_synced = is_synced && action != "create" || action == "sync";
+        if !is_synced && action == "write" {
+            churn(store, 0);
+        }
+    });
+    outcome.unwrap();
+    assert_eq!(names(&folder), ["appendonly.aof", "dump.rdb", "redroot.lock"]);
+    assert_eq!(digest(&after_crash(&folder, quiet()).0), digest(&store));
+}
+
+#[test]
+fn a_rewrite_ends_although_writers_get_twice_as_much_of_the_disk() {
+    let (folder, writes) = (tempfile::tempdir().unwrap(), Arc::new(AtomicUsize::new(0)));
+    let counted = writes.clone();
+    // Each write of the rewrite gives the log time for two of the same size, unless writers are held.
+    let builder = quiet().before_file_operations(move |action, path| {
+        if action == "write" && path.ends_with("appendonly.aof") {
+            counted.fetch_add(1, Relaxed);
+        } else if action == "write" && counted.load(Relaxed) > 0 {
+            let goal = counted.load(Relaxed) + 2;
+            _ = (0..10).find(|_| {
+                (thread::sleep(Duration::from_millis(1)), counted.load(Relaxed) >= goal).1
+            });
+        }
+        Ok(())
+    });
+    let store = builder.open(&folder).unwrap();
+    converse(&mut store.client(), "DEBUG POPULATE 30000 => +OK");
+    thread::scope(|scope| {
+        let rewrite = scope.spawn(|| store.rewrite_log());
+        for round in 0_usize.. {
+            assert!(round < 4000, "the rewrite is not gaining on the writer");
+            store.write(|db| db.set("large", vec![round as u8; 256 << 10])).unwrap();
+            if rewrite.is_finished() {
+                break;
+            }
+            thread::sleep(Duration::from_millis(1));
+        }
+        rewrite.join().unwrap().unwrap();
+    });
+    assert_eq!(digest(&after_crash(&folder, quiet()).0), digest(&store));
+}
+
+#[test]
+fn a_dump_and_a_rewritten_log_keep_the_lfu_counters() {
+    let folder = tempfile::tempdir().unwrap();
+    let lfu = || {
+        quiet().set("maxmemory-policy", "allkeys-lfu").unwrap().set("lfu-log-factor", "0").unwrap()
+    };
+    let store = lfu().open(&folder).unwrap();
+    (0..21).for_each(|_| _ = store.write(|db| db.incr("hot")));
+    store.save().and(store.rewrite_log()).unwrap();
+    for name in ["dump.rdb", "appendonly.aof"] {
+        let loaded = lfu().load(folder.path().join(name)).unwrap();
+        assert_eq!(loaded.read(|db| db.freq("hot")), Ok(Some(25)), "{name}");
+    }
+}
+
+#[test]
+fn work_on_the_keyspace_does_not_delay_the_sync() {
+    /// Holds up the thread that frees expired keys, and the keyspace with it, until there is a sync.
+    struct Blocker(mpsc::Sender<()>, Arc<AtomicUsize>);
+    impl redroot::Observer for Blocker {
+        fn event(&mut self, _: usize, _: &[u8], event: redroot::Event) {
+            if event.name() == "expired" {
+                eventually(|| self.1.load(Relaxed) > 0);
+                self.0.send(()).unwrap();
+            }
+        }
+    }
+
+    let (folder, syncs, clock) =
+        (tempfile::tempdir().unwrap(), Arc::new(AtomicUsize::new(0)), ManualClock::new(START));
+    let ((synced, was_synced), counted) = (mpsc::channel(), syncs.clone());
+    let mut keyspace = Keyspace::builder().clock(clock.clone()).build();
+    keyspace.set_observer(Blocker(synced, syncs));
+    let builder =
+        Store::builder().keyspace(keyspace).before_file_operations(move |action, path| {
+            counted.fetch_add(
+                usize::from(action == "sync" && path.ends_with("appendonly.aof")),
+                Relaxed,
+            );
+            Ok(())
+        });
+    let store = builder.open(&folder).unwrap();
+    store.write(|db| db.psetex("slow", 1, "v")).unwrap();
+    clock.set(START + 2);
+    was_synced.recv().unwrap();
+}
+
+#[cfg(unix)]
+#[test]
+fn new_files_take_the_logs_permissions() {
+    use std::os::unix::fs::PermissionsExt;
+
+    let folder = tempfile::tempdir().unwrap();
+    let mode =
+        |name: &str| fs::metadata(folder.path().join(name)).unwrap().permissions().mode() & 0o777;
+    drop(quiet().open(&folder).unwrap());
+    let path = folder.path().join("appendonly.aof");
+    fs::write(&path, [log(&folder), b"*1\r\n".into()].concat()).unwrap();
+    fs::set_permissions(&path, fs::Permissions::from_mode(0o600)).unwrap();
+    let store = quiet().open(&folder).unwrap();
+    store.save().and(store.rewrite_log()).unwrap();
+    assert_eq!(["dump.rdb", "appendonly.aof", "appendonly.aof.torn-1"].map(mode), [0o600; 3]);
+
+    let switch = |is_on| store.configure(|settings| settings.appendonly = is_on).unwrap();
+    [false, true].into_iter().for_each(switch);
+    assert_eq!(mode("appendonly.aof"), 0o600);
 }
 
 #[test]
@@ -117,9 +267,8 @@ fn a_file_is_synced_before_it_gets_its_name_and_the_folder_after() {
             .ends_with("sync appendonly.aof.tmp, rename appendonly.aof.tmp, sync .")
     );
     store.save().unwrap();
-    let expected =
-        "create dump.rdb.tmp, write dump.rdb.tmp, sync dump.rdb.tmp, rename dump.rdb.tmp, sync .";
-    assert_eq!(take(&journal).join(", "), expected);
+    let expected = "write dump.rdb.tmp, sync dump.rdb.tmp, rename dump.rdb.tmp, sync .";
+    assert!(take(&journal).join(", ").ends_with(expected));
 }
 
 #[test]

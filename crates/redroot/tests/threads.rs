@@ -5,7 +5,7 @@ use std::sync::Barrier;
 use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::Relaxed;
 
-use redroot::{Error, Observer, Policy, StoreError};
+use redroot::{Error, Policy, StoreError};
 
 use crate::*;
 
@@ -93,10 +93,7 @@ fn time_stands_still_within_a_write() {
 }
 
 #[test]
-fn a_closure_that_replaces_the_keyspace_or_its_observer_is_logged_all_the_same() {
-    struct Deaf;
-    impl Observer for Deaf {}
-
+fn a_closure_that_replaces_the_keyspace_is_logged_all_the_same() {
     let (folder, clock) = (tempfile::tempdir().unwrap(), ManualClock::new(START));
     let (store, mut other) = (manual(&clock).open(&folder).unwrap(), Keyspace::new());
     let mut watcher = store.client();
@@ -111,12 +108,8 @@ fn a_closure_that_replaces_the_keyspace_or_its_observer_is_logged_all_the_same()
     taken.set("outside", "1").unwrap();
     assert_eq!(taken.now_ms(), START + 1);
 
-    let unheard = |db: &mut Keyspace| {
-        db.set_observer(Deaf);
-        db.set("unheard", "1")
-    };
-    store.write(unheard).and(store.write(|db| db.set("heard", "1"))).unwrap();
-    assert_eq!(after_crash(&folder, quiet()).0.read(|db| db.dbsize()), 3);
+    store.write(|db| db.set("later", "1")).unwrap();
+    assert_eq!(after_crash(&folder, quiet()).0.read(|db| db.dbsize()), 2);
 }
 
 #[test]

@@ -6,10 +6,10 @@ use std::io::Read;
 use std::time::{SystemTime, UNIX_EPOCH};
 
 use redroot::object::{Collection, Object, StringRef};
-use redroot::rdb::{self, Content, Item, Reader, Record, Unsupported};
+use redroot::rdb::{Content, Item, Record, Unsupported};
 use serde::Serialize;
 
-use crate::dump::{type_name, value_of};
+use crate::dump::{self, type_name, value_of};
 use crate::json::Bytes;
 
 /// An entry's header and its slot in the table, as `Keyspace::memory_usage` counts them.
@@ -63,9 +63,9 @@ pub(super) struct Large {
 
 impl Report {
     /// Reads a whole dump, keeping its `top` largest keys.
-    pub(super) fn read(input: impl Read, top: usize) -> Result<Self, rdb::Error> {
+    pub(super) fn read(input: impl Read, top: usize) -> anyhow::Result<Self> {
         let now_ms = SystemTime::now().duration_since(UNIX_EPOCH).map_or(0, |it| it.as_millis());
-        let mut reader = Reader::new(input)?;
+        let mut reader = dump::reader(input)?;
         let mut report = Self { version: reader.version().to_string(), ..Self::default() };
         while let Some(item) = reader.next_item()? {
             match item {
@@ -76,7 +76,7 @@ impl Report {
             }
         }
         (report.file_bytes, report.has_checksum) = (reader.position(), reader.checksum().is_some());
-        Ok(report)
+        dump::refuse_commands(reader).map(|()| report)
     }
 
     fn note(&mut self, name: &[u8], value: &[u8]) {
@@ -97,7 +97,9 @@ impl Report {
         let memory_bytes =
             KEY_OVERHEAD + key.len() as u64 + expiring * DEADLINE_OVERHEAD + value_bytes(record);
 
-        self.expired += u64::from(meta.deadline_ms.is_some_and(|deadline| deadline < now_ms));
+        self.expired += u64::from(
+            meta.deadline_ms.is_some_and(|deadline| redroot::has_expired(deadline, now_ms)),
+        );
         self.unsupported += u64::from(content.view().is_err());
         for tally in [
             &mut self.total,

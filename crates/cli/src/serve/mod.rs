@@ -10,9 +10,10 @@ use std::path::PathBuf;
 
 use anyhow::{Context, Result, anyhow, ensure};
 use clap::{Arg, ArgMatches, Command};
-use redroot::{Store, StoreBuilder};
+use redroot::StoreBuilder;
 
 use self::server::Server;
+use crate::open::{self, OpenFlags};
 use crate::signals;
 
 /// Redis's default: after an hour and one change, five minutes and 100, or a minute and 10,000.
@@ -31,11 +32,10 @@ pub(crate) struct Serve {
     #[arg(long, value_name = "ADDRESS", default_value_t = Ipv4Addr::LOCALHOST.into())]
     bind: IpAddr,
     /// The folder for the dump and the log. Without one, nothing is written
-    #[arg(long)]
+    #[arg(long, group = "data")]
     dir: Option<PathBuf>,
-    /// The number of databases
-    #[arg(long, default_value_t = 16, value_parser = clap::value_parser!(u16).range(1..))]
-    databases: u16,
+    #[command(flatten)]
+    open: OpenFlags,
     #[command(flatten)]
     settings: Settings,
 }
@@ -72,8 +72,9 @@ impl Serve {
     fn builder(&self) -> Result<StoreBuilder> {
         let has_log =
             |dir: &PathBuf| dir.join("appendonly.aof").metadata().is_ok_and(|it| it.len() > 0);
-        let mut builder = Store::builder()
-            .keyspace(redroot::Keyspace::builder().databases(self.databases.into()).build())
+        let mut builder = self
+            .open
+            .builder()
             .configure(|settings| settings.appendonly = self.dir.as_ref().is_some_and(has_log))
             .set("save", if self.dir.is_some() { SAVE_POINTS } else { "" })?;
         for (name, value) in &self.settings.0 {
@@ -103,7 +104,7 @@ impl Serve {
         let mut server =
             Server::bind(address).with_context(|| format!("cannot listen on {address}"))?;
         let store = match &self.dir {
-            Some(dir) => crate::folder::open(builder, dir)?,
+            Some(dir) => builder.open(dir).map_err(open::explain)?,
             None => builder.build(),
         };
         let shutdown = server.shutdown_handle();

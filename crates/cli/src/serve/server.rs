@@ -1,8 +1,9 @@
 //! The event loop: bytes between sockets and the store's connections, on one thread.
 //!
 //! Each turn feeds every connection that has something to do, and only then writes their replies.
-//! So they share one write to the log, and one sync. A turn reads a bounded amount from each socket,
-//! so a busy client cannot shut the others out.
+//! Another thread writes the log meanwhile, and wakes the connections whose replies wait for that, so
+//! the disk holds up no reader. A turn reads a bounded amount from each socket, so a busy client cannot
+//! shut the others out.
 
 use std::collections::BTreeSet;
 use std::io::{self, ErrorKind, Write};
@@ -59,9 +60,12 @@ struct ConnectionWaker(Token, Arc<Notifier>);
 impl Wake for ConnectionWaker {
     fn wake(self: Arc<Self>) {
         let Self(token, notifier) = &*self;
-        lock(&notifier.woken).push(*token);
+        let mut woken = lock(&notifier.woken);
+        woken.push(*token);
+        let is_first = woken.len() == 1;
+        drop(woken);
         // The loop checks `woken` before it polls, so its own thread can skip the system call.
-        if thread::current().id() != notifier.loop_thread {
+        if is_first && thread::current().id() != notifier.loop_thread {
             _ = notifier.waker.wake();
         }
     }
@@ -226,7 +230,8 @@ impl Server {
         ensure!(is_safe, "there is no password, so only local clients are served");
         let token = Token(self.sockets.vacant_key());
         let waker = Arc::new(ConnectionWaker(token, self.notifier.clone()));
-        let connection = store.connect(from, waker.into())?;
+        let mut connection = store.connect(from, waker.into())?;
+        connection.set_nonblocking(true);
         socket::set_options(stream)?;
         self.poll.registry().register(stream, token, Interest::READABLE | Interest::WRITABLE)?;
         Ok(connection)
@@ -243,7 +248,7 @@ impl Server {
             mem::replace(&mut socket.timer, timer).map(|old| self.timers.remove(&(old, token)));
             self.timers.extend(timer.map(|at| (at, token)));
         }
-        socket.is_scheduled = socket.is_readable;
+        socket.is_scheduled = socket.wants_to_read();
         if should_close {
             _ = self.poll.registry().deregister(&mut self.sockets.remove(token.0).stream);
         } else if socket.is_scheduled {

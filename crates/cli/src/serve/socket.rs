@@ -39,7 +39,7 @@ impl Socket {
 
     /// Reads once if the socket is readable, and lets the connection run its commands.
     pub(super) fn feed(&mut self, buffer: &mut [u8]) {
-        if !self.is_readable {
+        if !self.wants_to_read() {
             return self.connection.feed(&[]);
         }
         match self.stream.read(buffer) {
@@ -61,5 +61,10 @@ impl Socket {
             }
             Err(_) => self.has_failed = true,
         }
+    }
+
+    /// Returns whether there may be bytes to read, and the connection has room for them.
+    pub(super) fn wants_to_read(&self) -> bool {
+        self.is_readable && self.connection.wants_input()
     }
 }

@@ -12,27 +12,27 @@ use std::io::{self, BufReader, IsTerminal, Read, Write};
 use std::path::PathBuf;
 use std::time::Duration;
 
-use anyhow::{Context, Result, bail, ensure};
+use anyhow::{Context, Result, ensure};
 use redroot::command::args::Word;
 use redroot::sds::{self, Sds};
-use redroot::{Client, Keyspace, LoadError, LoadOptions, Reply, Store};
+use redroot::{Client, Reply, Store};
 
 use self::lines::Lines;
 use self::reply::Shown;
+use crate::open::{self, OpenFlags};
 use crate::text::Escaped;
 
 /// Where the shell's data comes from.
 #[derive(clap::Args)]
 pub(crate) struct Source {
-    /// Start from this dump, which is not changed
-    #[arg(long, value_name = "FILE", conflicts_with = "dir")]
+    /// Start from this dump or log, which is not changed
+    #[arg(long, value_name = "FILE", group = "data")]
     load: Option<PathBuf>,
-    /// Leave out the dump's streams, module values and hashes with field expiries
-    #[arg(long, requires = "load")]
-    skip_unsupported: bool,
     /// Keep the data in this folder
-    #[arg(long)]
+    #[arg(long, group = "data")]
     dir: Option<PathBuf>,
+    #[command(flatten)]
+    open: OpenFlags,
 }
 
 /// Run a script of commands, one a line, and print their replies
@@ -48,25 +48,13 @@ pub(crate) struct Run {
 
 impl Source {
     fn open(&self) -> Result<Store> {
-        if let Some(dir) = &self.dir {
-            return crate::folder::open(Store::builder(), dir);
-        }
-        let mut keyspace = Keyspace::new();
-        if let Some(path) = &self.load {
-            let name = || Escaped(path.as_os_str().as_encoded_bytes()).to_string();
-            let options = LoadOptions::new();
-            let options = if self.skip_unsupported { options.skip_unsupported() } else { options };
-            let report = match keyspace.load_with(File::open(path).with_context(name)?, options) {
-                Err(error @ LoadError::Unsupported { .. }) => {
-                    bail!("{}: {error} with --skip-unsupported", name())
-                }
-                outcome => outcome.with_context(name)?,
-            };
-            for skipped in report.skipped {
-                writeln!(io::stderr(), "redroot: left out {:?}, {}", skipped.key, skipped.value)?;
-            }
-        }
-        Ok(keyspace.into())
+        let builder = self.open.builder();
+        let store = match (&self.dir, &self.load) {
+            (Some(dir), _) => builder.open(dir),
+            (_, Some(file)) => builder.load(file),
+            _ => Ok(builder.build()),
+        };
+        store.map_err(open::explain)
     }
 }
 

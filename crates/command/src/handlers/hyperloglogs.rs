@@ -27,7 +27,7 @@ fn view(bytes: &[u8]) -> Result<HyperLogLogRef<'_>> {
 
 pub(crate) fn pfdebug(db: &mut Keyspace, args: Args, out: Out) -> Result {
     // Redis refuses every subcommand at the memory limit, though only two of them write.
-    db.reclaim()?;
+    db.make_room()?;
     let string = existing(db, args[2])?;
     let found = view(&string)?;
     match (&*Word::new(args[1]), &args[2..]) {

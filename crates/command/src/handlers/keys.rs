@@ -150,7 +150,7 @@ pub(crate) fn sort(db: &mut Keyspace, args: Args, out: Out) -> Result {
         Some(destination) => send(out, db.sort_store(args[1], &how, destination)),
         None => {
             // Redis refuses it at the memory limit even if it stores nothing. `SORT_RO` is allowed.
-            db.reclaim()?;
+            db.make_room()?;
             send(out, db.sort(args[1], &how))
         }
     }

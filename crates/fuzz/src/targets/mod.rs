@@ -1,6 +1,7 @@
 //! The targets. Each module here is one, and `cargo xtask fuzz` lists them by reading this folder.
 
 mod adlist;
+mod aof;
 mod command;
 mod dict;
 mod glob_args;
@@ -31,6 +32,6 @@ macro_rules! targets {
 
 /// Every target, in the order of their names.
 pub static TARGETS: &[Target] = targets! {
-    adlist command dict glob_args hyperloglog intset intset_bytes keyspace listpack_zipmap log
+    adlist aof command dict glob_args hyperloglog intset intset_bytes keyspace listpack_zipmap log
     lzf object protocol quicklist rdb resp restore sds skiplist store ziplist ziplist_bytes
 };

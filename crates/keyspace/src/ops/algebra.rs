@@ -3,7 +3,8 @@
 use dict::DictSet;
 use redis_object::{Collection, Kind, Limits, Set, Value};
 
-use crate::database::as_collection;
+use crate::journal::Derivation;
+use crate::storage::database::as_collection;
 use crate::{Database, Event, Keyspace, Result};
 
 /// Lays out the result as if its members had been added one by one.
@@ -96,8 +97,9 @@ impl Keyspace {
         destination: impl AsRef<[u8]>,
         keys: impl IntoIterator<Item: AsRef<[u8]>>,
     ) -> Result<usize> {
-        self.store(destination.as_ref(), Event::of(Kind::Set, "sinterstore"), |db, limits| {
-            Ok(gather(db.sinter(keys)?, limits))
+        let keys = Vec::from_iter(keys);
+        self.store_set("sinterstore", destination.as_ref(), &keys, |db, limits| {
+            Ok(gather(db.sinter(&keys)?, limits))
         })
     }
 
@@ -107,8 +109,9 @@ impl Keyspace {
         destination: impl AsRef<[u8]>,
         keys: impl IntoIterator<Item: AsRef<[u8]>>,
     ) -> Result<usize> {
-        self.store(destination.as_ref(), Event::of(Kind::Set, "sunionstore"), |db, limits| {
-            Ok(gather(db.sets(keys)?.into_iter().flatten(), limits))
+        let keys = Vec::from_iter(keys);
+        self.store_set("sunionstore", destination.as_ref(), &keys, |db, limits| {
+            Ok(gather(db.sets(&keys)?.into_iter().flatten(), limits))
         })
     }
 
@@ -118,8 +121,21 @@ impl Keyspace {
         destination: impl AsRef<[u8]>,
         keys: impl IntoIterator<Item: AsRef<[u8]>>,
     ) -> Result<usize> {
-        self.store(destination.as_ref(), Event::of(Kind::Set, "sdiffstore"), |db, limits| {
-            Ok(gather(db.sdiff(keys)?, limits))
+        let keys = Vec::from_iter(keys);
+        self.store_set("sdiffstore", destination.as_ref(), &keys, |db, limits| {
+            Ok(gather(db.sdiff(&keys)?, limits))
+        })
+    }
+
+    fn store_set(
+        &mut self,
+        name: &'static str,
+        destination: &[u8],
+        keys: &[impl AsRef<[u8]>],
+        compute: impl FnOnce(&Database, &Limits) -> Result<Set>,
+    ) -> Result<usize> {
+        self.store(destination, Event::of(Kind::Set, name), compute, |this| {
+            Some(Derivation::new(this.selected, name).arg(destination).reading(keys))
         })
     }
 }

@@ -3,10 +3,10 @@
 use redis_object::{Kind, StringRef};
 
 use crate::bytes::bitmap::{self, Window};
-use crate::database::as_string;
-use crate::entry::Content;
-use crate::gate::Need;
-use crate::slot::Slot;
+use crate::gate::Slot;
+use crate::journal::Derivation;
+use crate::keyspace::Need;
+use crate::storage::database::as_string;
 use crate::{
     BitField, BitFieldOp, BitOp, BitRange, Config, Database, Effect, Error, Event, Keyspace,
     Overflow, Result,
@@ -166,12 +166,18 @@ impl Keyspace {
                 Ok(as_string(this.read(key.as_ref()))?.map(StringRef::value).unwrap_or_default())
             });
             let result = bitmap::combine(op, &sources.collect::<Result<Vec<_>>>()?);
-            let (len, event) = (result.len(), Event::of(Kind::String, "set"));
-            this.pass(this.selected, destination.as_ref(), |slot| match len {
-                0 => _ = slot.remove(Event::DEL),
-                _ => slot.replace(Content::Object(result.into()), None, event),
-            });
-            Ok(len)
+            let (destination, event) = (destination.as_ref(), Event::of(Kind::String, "set"));
+            Ok(this.store_result(destination, result.into(), event, |this| {
+                let op = match op {
+                    BitOp::And => "AND",
+                    BitOp::Or => "OR",
+                    BitOp::Xor => "XOR",
+                    BitOp::Not => "NOT",
+                };
+                Some(
+                    Derivation::new(this.selected, "BITOP").arg(op).arg(destination).reading(&keys),
+                )
+            }))
         })
     }
 }
@@ -180,13 +186,13 @@ impl Slot<'_> {
     /// Makes the string `raw` and at least `len` bytes long, for a write. As in Redis, the event is
     /// raised even if no bit then changes.
     fn pad(&mut self, len: u64) -> Result<()> {
-        let len = self.scribe.limits.string_len(len)?;
+        let len = self.recorder.limits.string_len(len)?;
         match self.string()? {
             Some(StringRef::Raw(bytes)) if bytes.len() >= len => {}
             Some(string) if string.value().len() >= len => _ = self.raw()?,
             _ => _ = self.patch(len - 1, &[0], SETBIT)?,
         }
-        self.scribe.raise(SETBIT);
+        self.recorder.raise(SETBIT);
         Ok(())
     }
 
@@ -202,9 +208,9 @@ impl Slot<'_> {
             let (before, after) = (flipped.leading_zeros() / 8, flipped.trailing_zeros() / 8);
             let bytes = &new[before as usize..new.len() - after as usize];
             let offset = field.bytes().start as usize + before as usize;
-            let (string, scribe) = self.raw()?;
+            let (string, recorder) = self.raw()?;
             string[offset..][..bytes.len()].copy_from_slice(bytes);
-            scribe.record(SETBIT, Effect::Patched { offset, bytes });
+            recorder.record(SETBIT, Effect::Patched { offset, bytes });
         }
         Ok(Some(answer))
     }

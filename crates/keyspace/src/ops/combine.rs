@@ -1,10 +1,11 @@
 //! Unions, intersections and differences of sorted sets. A set counts as one with scores of 1.
 
 use dict::Dict;
-use redis_object::{Collection, Limits, ObjectRef, Score, Set, SortedSet, Value};
+use redis_object::{Collection, Limits, ObjectRef, Score, Set, SortedSet, Value, format_score};
 
 use super::ranges::gather;
 use super::sorted_sets::{event, plain};
+use crate::journal::Derivation;
 use crate::{Database, Error, Keyspace, Result};
 
 /// How the scores that a member has in several sets become one.
@@ -53,6 +54,23 @@ impl<'a> Combine<'a> {
     /// Chooses how scores become one.
     pub fn aggregate(self, aggregate: Aggregate) -> Self {
         Self { aggregate, ..self }
+    }
+
+    /// Adds the options to a command, unless servers could differ in its result. They differ in what
+    /// they make of zero times infinity, and in whether they read a weight that is not a normal float.
+    fn add_to<'c>(self, mut command: Derivation<'c>) -> Option<Derivation<'c>> {
+        if let Some(weights) = self.weights {
+            command = command.arg("WEIGHTS");
+            for &weight in weights {
+                command =
+                    command.arg(format_score(Score::new(weight).filter(|_| weight.is_normal())?));
+            }
+        }
+        Some(match self.aggregate {
+            Aggregate::Sum => command,
+            Aggregate::Min => command.arg("AGGREGATE").arg("MIN"),
+            Aggregate::Max => command.arg("AGGREGATE").arg("MAX"),
+        })
     }
 }
 
@@ -228,10 +246,6 @@ impl Database {
     }
 }
 
-fn stored(scores: Result<Scores<'_>>, limits: &Limits) -> Result<SortedSet> {
-    Ok(gather(scores?.into_iter(), limits))
-}
-
 /// Sorted sets together. Each stores its result at `destination`, in place of any value and
 /// deadline, and returns its size. An empty result removes the key.
 impl Keyspace {
@@ -242,8 +256,10 @@ impl Keyspace {
         keys: impl IntoIterator<Item: AsRef<[u8]>>,
         how: Combine<'_>,
     ) -> Result<usize> {
-        let event = event("zunionstore");
-        self.store(destination.as_ref(), event, |db, limits| stored(db.union(keys, how), limits))
+        let keys = Vec::from_iter(keys);
+        self.store_scores("zunionstore", destination.as_ref(), &keys, how, |db| {
+            db.union(&keys, how)
+        })
     }
 
     /// Stores the result of [`zinter`](Database::zinter).
@@ -253,9 +269,9 @@ impl Keyspace {
         keys: impl IntoIterator<Item: AsRef<[u8]>>,
         how: Combine<'_>,
     ) -> Result<usize> {
-        let event = event("zinterstore");
-        self.store(destination.as_ref(), event, |db, limits| {
-            stored(db.intersection(keys, how), limits)
+        let keys = Vec::from_iter(keys);
+        self.store_scores("zinterstore", destination.as_ref(), &keys, how, |db| {
+            db.intersection(&keys, how)
         })
     }
 
@@ -265,7 +281,22 @@ impl Keyspace {
         destination: impl AsRef<[u8]>,
         keys: impl IntoIterator<Item: AsRef<[u8]>>,
     ) -> Result<usize> {
-        let event = event("zdiffstore");
-        self.store(destination.as_ref(), event, |db, limits| stored(db.difference(keys), limits))
+        let (keys, how) = (Vec::from_iter(keys), Combine::new());
+        self.store_scores("zdiffstore", destination.as_ref(), &keys, how, |db| db.difference(&keys))
+    }
+
+    fn store_scores(
+        &mut self,
+        name: &'static str,
+        destination: &[u8],
+        keys: &[impl AsRef<[u8]>],
+        how: Combine<'_>,
+        scores: impl FnOnce(&Database) -> Result<Scores<'_>>,
+    ) -> Result<usize> {
+        let compute = |db: &Database, limits: &Limits| Ok(gather(scores(db)?.into_iter(), limits));
+        self.store(destination, event(name), compute, |this| {
+            let command = Derivation::new(this.selected, name).arg(destination);
+            how.add_to(command.arg(keys.len() as i64).reading(keys))
+        })
     }
 }

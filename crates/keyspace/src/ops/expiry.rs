@@ -3,8 +3,8 @@
 use std::time::{Duration, SystemTime};
 
 use crate::clock::{millis, unix_ms};
-use crate::env::Env;
-use crate::gate::Need;
+use crate::keyspace::Need;
+use crate::storage::env::Env;
 use crate::{Database, Error, Keyspace, Result, When};
 
 /// When a key is to expire. A [`Duration`] and a [`SystemTime`] convert to it.
@@ -27,7 +27,7 @@ pub enum Expiry {
 
 impl Expiry {
     pub(crate) fn deadline(self, env: &Env) -> Result<i64> {
-        let from_now = |millis: i64| millis.checked_add(env.origin());
+        let from_now = |millis: i64| millis.checked_add(env.expiry_base());
         match self {
             Self::Seconds(seconds) => seconds.checked_mul(1000).and_then(from_now),
             Self::Millis(millis) => from_now(millis),
@@ -45,9 +45,10 @@ impl Expiry {
     }
 }
 
+/// Rounds up to whole milliseconds, so that a key never expires early, and only zero gives no time.
 impl From<Duration> for Expiry {
     fn from(duration: Duration) -> Self {
-        Self::Millis(millis(duration))
+        Self::Millis(millis(duration.saturating_add(Duration::from_nanos(999_999))))
     }
 }
 

@@ -2,8 +2,8 @@
 
 use redis_object::{Hash, Kind, StringRef, Value};
 
-use crate::entry::Content;
-use crate::gate::Need;
+use crate::keyspace::Need;
+use crate::storage::entry::Content;
 use crate::{Effect, Error, Event, Keyspace, LongDouble, Result};
 
 fn add(old: Option<Value<'_>>, amount: LongDouble, unreadable: Error) -> Result<LongDouble> {
@@ -38,7 +38,7 @@ impl Keyspace {
             let old = slot.string()?.map(StringRef::value);
             let sum = add(old, not_nan(amount)?, Error::NotAFloat)?;
             let text = sum.to_string();
-            slot.scribe.limits.string_len(text.len() as u64)?;
+            slot.recorder.limits.string_len(text.len() as u64)?;
             let content = Content::String(StringRef::text(text.as_bytes()));
             slot.replace(content, slot.deadline(), Event::of(Kind::String, "incrbyfloat"));
             Ok(sum)
@@ -60,14 +60,15 @@ impl Keyspace {
         if !amount.is_finite() {
             return Err(Error::AmountNotFinite);
         }
-        self.grow(key.as_ref(), |hash: &mut Hash, scribe| {
+        self.grow(key.as_ref(), |hash: &mut Hash, recorder| {
             let sum = add(hash.get(field), amount, Error::FieldNotAFloat)?;
             // Redis looks only at the number of fields here, however long this one or its value is.
-            let mut limits = scribe.limits.clone();
+            let mut limits = recorder.limits.clone();
             limits.hash_max_ziplist_value = usize::MAX;
             let value = &sum.to_string().into_bytes();
             hash.insert(field, value, &limits);
-            scribe.record(Event::of(Kind::Hash, "hincrbyfloat"), Effect::FieldSet { field, value });
+            recorder
+                .record(Event::of(Kind::Hash, "hincrbyfloat"), Effect::FieldSet { field, value });
             Ok(sum)
         })
     }

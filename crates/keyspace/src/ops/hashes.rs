@@ -3,7 +3,7 @@
 use redis_object::{Collection, Fields, Hash, Kind, Value};
 
 use super::picks;
-use crate::observer::Scribe;
+use crate::gate::ChangeRecorder;
 use crate::{Database, Effect, Error, Event, Keyspace, Result};
 
 const HSET: Event = Event::of(Kind::Hash, "hset");
@@ -11,13 +11,13 @@ const HSET: Event = Event::of(Kind::Hash, "hset");
 #[inline]
 pub(super) fn set_field(
     hash: &mut Hash,
-    scribe: &mut Scribe<'_>,
+    recorder: &mut ChangeRecorder<'_>,
     event: Event,
     field: &[u8],
     value: &[u8],
 ) -> bool {
-    let is_new = hash.insert(field, value, scribe.limits);
-    scribe.record(event, Effect::FieldSet { field, value });
+    let is_new = hash.insert(field, value, recorder.limits);
+    recorder.record(event, Effect::FieldSet { field, value });
     is_new
 }
 
@@ -111,9 +111,9 @@ impl Keyspace {
         key: impl AsRef<[u8]>,
         pairs: impl IntoIterator<Item = (impl AsRef<[u8]>, impl AsRef<[u8]>)>,
     ) -> Result<usize> {
-        self.grow(key.as_ref(), |hash, scribe| {
+        self.grow(key.as_ref(), |hash, recorder| {
             let is_new = |(field, value): &(_, _)| {
-                set_field(hash, scribe, HSET, AsRef::as_ref(field), AsRef::as_ref(value))
+                set_field(hash, recorder, HSET, AsRef::as_ref(field), AsRef::as_ref(value))
             };
             Ok(pairs.into_iter().filter(is_new).count())
         })
@@ -127,8 +127,8 @@ impl Keyspace {
         value: impl AsRef<[u8]>,
     ) -> Result<bool> {
         let field = field.as_ref();
-        self.grow(key.as_ref(), |hash: &mut Hash, scribe| {
-            Ok(hash.get(field).is_none() && set_field(hash, scribe, HSET, field, value.as_ref()))
+        self.grow(key.as_ref(), |hash: &mut Hash, recorder| {
+            Ok(hash.get(field).is_none() && set_field(hash, recorder, HSET, field, value.as_ref()))
         })
     }
 
@@ -142,11 +142,11 @@ impl Keyspace {
         amount: i64,
     ) -> Result<i64> {
         let field = field.as_ref();
-        self.grow(key.as_ref(), |hash: &mut Hash, scribe| {
+        self.grow(key.as_ref(), |hash: &mut Hash, recorder| {
             let old = hash.get(field).map_or(Some(0), |value| value.to_int());
             let new =
                 old.ok_or(Error::FieldNotAnInteger)?.checked_add(amount).ok_or(Error::Overflow)?;
-            set_field(hash, scribe, Event::of(Kind::Hash, "hincrby"), field, &Value::from(new));
+            set_field(hash, recorder, Event::of(Kind::Hash, "hincrby"), field, &Value::from(new));
             Ok(new)
         })
     }
@@ -162,10 +162,11 @@ impl Keyspace {
         key: impl AsRef<[u8]>,
         fields: impl IntoIterator<Item: AsRef<[u8]>>,
     ) -> Result<usize> {
-        self.shrink(key.as_ref(), |hash: &mut Hash, scribe| {
+        self.shrink(key.as_ref(), |hash: &mut Hash, recorder| {
             let mut removed = 0;
             for field in fields.into_iter().filter(|field| hash.remove(field.as_ref())) {
-                scribe.record(Event::of(Kind::Hash, "hdel"), Effect::FieldRemoved(field.as_ref()));
+                recorder
+                    .record(Event::of(Kind::Hash, "hdel"), Effect::FieldRemoved(field.as_ref()));
                 removed += 1;
             }
             removed

@@ -4,12 +4,12 @@ use hyperloglog::{CACHED_COUNT_OFFSET, DEFAULT_SPARSE_MAX_BYTES, HyperLogLogRef,
 use redis_object::{Kind, ObjectRef, StringRef, Value};
 use sds::Sds;
 
-use crate::database::as_string;
-use crate::entry::Content;
 use crate::error::from_hyperloglog;
-use crate::gate::Need;
-use crate::observer::Scribe;
-use crate::slot::Slot;
+use crate::gate::ChangeRecorder;
+use crate::gate::Slot;
+use crate::keyspace::Need;
+use crate::storage::database::as_string;
+use crate::storage::entry::Content;
 use crate::{Database, Effect, Error, Event, Keyspace, Result};
 
 const PFADD: Event = Event::of(Kind::String, "pfadd");
@@ -125,11 +125,11 @@ impl Keyspace {
                 return Ok(true);
             }
             let deadline = slot.deadline();
-            let (mut editor, scribe) = slot.hyperloglog(sparse_max)?;
+            let (mut editor, recorder) = slot.hyperloglog(sparse_max)?;
             let mut changed = false;
             if sparse_max == DEFAULT_SPARSE_MAX_BYTES || editor.view().is_dense() {
                 for element in elements.filter(|element| editor.insert(element.as_ref())) {
-                    scribe.record(PFADD, Effect::Counted(element.as_ref()));
+                    recorder.record(PFADD, Effect::Counted(element.as_ref()));
                     changed = true;
                 }
                 return Ok(changed);
@@ -140,7 +140,7 @@ impl Keyspace {
                 changed |= editor.insert(&element);
             }
             if changed {
-                scribe.record(PFADD, Effect::Replaced { value: as_object(&editor), deadline });
+                recorder.record(PFADD, Effect::Replaced { value: as_object(&editor), deadline });
             }
             Ok(changed)
         })
@@ -156,10 +156,10 @@ impl Keyspace {
             let (count, is_stale) =
                 (found.count().map_err(from_hyperloglog)?, found.cached_count().is_none());
             if is_stale || !matches!(slot.string()?, Some(StringRef::Raw(_))) {
-                let ((string, scribe), bytes) = (slot.raw()?, &count.to_le_bytes());
+                let ((string, recorder), bytes) = (slot.raw()?, &count.to_le_bytes());
                 if string[CACHED_COUNT_OFFSET..][..bytes.len()] != *bytes {
                     string[CACHED_COUNT_OFFSET..][..bytes.len()].copy_from_slice(bytes);
-                    scribe.record_quietly(Effect::Patched { offset: CACHED_COUNT_OFFSET, bytes });
+                    recorder.record_quietly(Effect::Patched { offset: CACHED_COUNT_OFFSET, bytes });
                 }
             }
             Ok(count)
@@ -181,11 +181,11 @@ impl Keyspace {
             let own = view(as_string(this.peek(destination).map(|entry| entry.view()))?)?;
             own.map(HyperLogLogRef::validate).transpose().map_err(from_hyperloglog)?;
             keys.into_iter().try_for_each(|key| include(&mut union, this.read(key.as_ref())))?;
-            this.pass(this.selected, destination, |slot| {
+            this.with_slot(this.selected, destination, |slot| {
                 let deadline = slot.deadline();
-                let (mut editor, scribe) = slot.hyperloglog(sparse_max)?;
+                let (mut editor, recorder) = slot.hyperloglog(sparse_max)?;
                 editor.merge(&union);
-                scribe.record(PFADD, Effect::Replaced { value: as_object(&editor), deadline });
+                recorder.record(PFADD, Effect::Replaced { value: as_object(&editor), deadline });
                 Ok(())
             })
         })
@@ -200,9 +200,9 @@ impl Keyspace {
                 return Ok(false);
             }
             let deadline = slot.deadline();
-            let (mut editor, scribe) = slot.hyperloglog(0)?;
+            let (mut editor, recorder) = slot.hyperloglog(0)?;
             editor.make_dense();
-            scribe.record_quietly(Effect::Replaced { value: as_object(&editor), deadline });
+            recorder.record_quietly(Effect::Replaced { value: as_object(&editor), deadline });
             Ok(true)
         })
     }
@@ -210,12 +210,12 @@ impl Keyspace {
 
 impl<'a> Slot<'a> {
     /// Returns the HyperLogLog for editing, after checking it or making it.
-    fn hyperloglog(&mut self, sparse_max: usize) -> Result<(Editor<'_>, &mut Scribe<'a>)> {
+    fn hyperloglog(&mut self, sparse_max: usize) -> Result<(Editor<'_>, &mut ChangeRecorder<'a>)> {
         // The check comes first because `raw` changes the string's encoding.
         if let Some(found) = view(self.string()?)? {
             found.validate().map_err(from_hyperloglog)?;
         }
-        let (bytes, scribe) = self.raw()?;
-        Ok((Editor::from_validated(SdsBuffer(bytes)).sparse_max_bytes(sparse_max), scribe))
+        let (bytes, recorder) = self.raw()?;
+        Ok((Editor::from_validated(SdsBuffer(bytes)).sparse_max_bytes(sparse_max), recorder))
     }
 }

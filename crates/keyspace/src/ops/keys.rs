@@ -3,9 +3,10 @@
 use rand::RngExt;
 use redis_object::{Encoding, Kind, Object, Value};
 
-use crate::entry::{Content, Entry};
-use crate::gate::Need;
-use crate::slot::Slot;
+use crate::gate::Slot;
+use crate::journal::Derivation;
+use crate::keyspace::Need;
+use crate::storage::entry::Entry;
 use crate::{Database, Error, Event, Expiry, Keyspace, Result, glob_match};
 
 /// The options of [`Keyspace::copy_with`]. By default it stays in the selected database, and leaves
@@ -81,11 +82,8 @@ impl Database {
         self.peek(key.as_ref()).map(frequency).transpose()
     }
 
-    /// Returns an entry's idle time or its frequency, whichever is kept.
-    pub(crate) fn usage(&self, entry: &Entry) -> (Option<u64>, Option<u8>) {
-        let (access, is_lfu) = (self.env.access(), self.env.tracker.is_lfu());
-        let idle = (!is_lfu).then(|| access.idle_seconds(entry.clock()));
-        (idle, is_lfu.then(|| access.frequency(entry.clock())))
+    fn usage(&self, entry: &Entry) -> (Option<u64>, Option<u8>) {
+        self.env.access().usage(entry.clock())
     }
 
     /// Returns the bytes that `key` and its value have asked the allocator for, with their place in
@@ -111,13 +109,6 @@ impl Database {
         self.peek(key.as_ref())?.object()
     }
 
-    /// Does what [`Keyspace::dump`] does, for a database that need not be the selected one.
-    pub fn dump_with(&self, key: impl AsRef<[u8]>, config: &crate::Config) -> Option<Vec<u8>> {
-        use rdb::Compression;
-        let compression = if config.rdbcompression { Compression::Lzf } else { Compression::None };
-        Some(rdb::to_payload(self.read(key.as_ref())?, compression))
-    }
-
     /// Returns the keys that match a [glob](glob_match), in no particular order.
     ///
     /// Takes *O*(*n*) time in all. [`scan`](Self::scan) does the same in bounded steps.
@@ -132,8 +123,9 @@ impl Database {
     /// deadline.
     pub fn randomkey(&self) -> Option<Value<'_>> {
         const DRAWS: usize = 32;
-        let (mut rng, now, deadlines) = (self.env.rng(), self.env.now(), &self.ledger.deadlines);
-        let is_live = |entry: &&Entry| entry.deadline().is_none_or(|deadline| now <= deadline);
+        let (mut rng, now, deadlines) =
+            (self.env.rng(), self.env.now(), &self.accounting.deadlines);
+        let is_live = |entry: &&Entry| !entry.has_expired(|| now);
         let drawn = (0..DRAWS).filter_map(|_| self.table.random(&mut rng)).find(is_live);
         let entry = drawn.or_else(|| match deadlines.passed(now)..deadlines.len() {
             live if !live.is_empty() => {
@@ -177,7 +169,7 @@ impl Keyspace {
         self.write_many(Need::Nothing, |this| {
             Ok(keys
                 .into_iter()
-                .filter(|key| this.pass(this.selected, key.as_ref(), remove))
+                .filter(|key| this.with_slot(this.selected, key.as_ref(), remove))
                 .count())
         })
     }
@@ -229,8 +221,9 @@ impl Keyspace {
         }
         let (key, events) = (key.as_ref(), ["move_from", "move_to"]);
         self.write_many(Need::Nothing, |this| {
-            // Passing the gate clears an expired key out, which an observer has to hear of first.
-            Ok(!this.pass(db, key, |slot| slot.exists()) && this.relocate(key, db, key, events))
+            // Opening its slot clears an expired key out, which an observer has to hear of first.
+            Ok(!this.with_slot(db, key, |slot| slot.exists())
+                && this.relocate(key, db, key, events))
         })
     }
 
@@ -242,8 +235,8 @@ impl Keyspace {
         events: [&'static str; 2],
     ) -> bool {
         let (db, [left, arrived]) = (self.selected, events.map(Event::generic));
-        let Some(parcel) = self.pass(db, key, |slot| slot.collect(left)) else { return false };
-        self.pass(to_db, to_key, |slot| slot.deliver(parcel, db, key, arrived));
+        let Some(moved) = self.with_slot(db, key, |slot| slot.move_out(left)) else { return false };
+        self.with_slot(to_db, to_key, |slot| slot.move_in(moved, db, key, arrived));
         true
     }
 
@@ -274,28 +267,19 @@ impl Keyspace {
         self.write_many(Need::Memory, |this| {
             let is_free = options.replace || !this.databases[db].exists(destination);
             let Some(entry) = this.peek(source).filter(|_| is_free) else { return Ok(false) };
-            let (copy, deadline) = (Content::Object(entry.to_object()), entry.deadline());
-            this.pass(db, destination, |slot| {
-                slot.replace(copy, deadline, Event::generic("copy_to"));
-            });
+            let (copy, deadline, sources) = (entry.to_object(), entry.deadline(), [source]);
+            this.store_derived(
+                (db, destination),
+                copy,
+                deadline,
+                Event::generic("copy_to"),
+                |this| {
+                    let copy =
+                        Derivation::new(this.selected, "COPY").reading(&sources).arg(destination);
+                    Some(copy.arg("DB").arg(db as i64).arg("REPLACE"))
+                },
+            );
             Ok(true)
         })
-    }
-}
-
-impl Slot<'_> {
-    /// Stores a value that comes from outside, and so may be too long, empty or out of date.
-    pub(crate) fn restore(&mut self, value: Object, deadline: Option<i64>) -> Result<()> {
-        let view = value.view();
-        if view.string().is_some() {
-            self.scribe.limits.string_len(view.len() as u64)?;
-        }
-        let is_late = deadline.is_some_and(|deadline| deadline <= self.env.now());
-        if is_late || view.string().is_none() && view.is_empty() {
-            self.remove(Event::DEL);
-        } else {
-            self.replace(Content::Object(value), deadline, Event::RESTORE);
-        }
-        Ok(())
     }
 }

@@ -2,7 +2,7 @@
 
 use redis_object::StringRef;
 
-use crate::database::as_string;
+use crate::storage::database::as_string;
 use crate::{Error, Keyspace, Lcs, Result};
 
 impl Keyspace {

@@ -3,18 +3,9 @@
 use redis_object::{Collection, Elements, End, Kind, List, Value};
 
 use super::span;
-use crate::gate::Need;
-use crate::observer::Scribe;
-use crate::{Database, Effect, Error, Event, Keyspace, Result};
-
-/// Where [`Keyspace::linsert`] puts an element, relative to its pivot.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Side {
-    /// Nearer the front.
-    Before,
-    /// Nearer the back.
-    After,
-}
+use crate::gate::ChangeRecorder;
+use crate::keyspace::Need;
+use crate::{Database, Effect, Error, Event, Keyspace, Result, Side};
 
 /// The options of [`Database::lpos_with`]. By default it searches the whole list from the front.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -61,33 +52,33 @@ fn position(index: i64, list: &List) -> Option<usize> {
 }
 
 #[inline]
-fn push(list: &mut List, scribe: &mut Scribe<'_>, end: End, element: &[u8]) {
-    list.push(end, element, scribe.limits);
-    scribe.record(pushed(end), Effect::Pushed { end, element });
+fn push(list: &mut List, recorder: &mut ChangeRecorder<'_>, end: End, element: &[u8]) {
+    list.push(end, element, recorder.limits);
+    recorder.record(pushed(end), Effect::Pushed { end, element });
 }
 
 fn push_all(
     list: &mut List,
-    scribe: &mut Scribe<'_>,
+    recorder: &mut ChangeRecorder<'_>,
     end: End,
     elements: impl IntoIterator<Item: AsRef<[u8]>>,
 ) -> usize {
-    elements.into_iter().for_each(|element| push(list, scribe, end, element.as_ref()));
+    elements.into_iter().for_each(|element| push(list, recorder, end, element.as_ref()));
     list.len()
 }
 
 #[inline]
-fn pop(list: &mut List, scribe: &mut Scribe<'_>, end: End) -> Option<Value<'static>> {
-    list.pop(end).inspect(|_| scribe.record(popped(end), Effect::Popped(end)))
+fn pop(list: &mut List, recorder: &mut ChangeRecorder<'_>, end: End) -> Option<Value<'static>> {
+    list.pop(end).inspect(|_| recorder.record(popped(end), Effect::Popped(end)))
 }
 
 fn pop_many(
     list: &mut List,
-    scribe: &mut Scribe<'_>,
+    recorder: &mut ChangeRecorder<'_>,
     end: End,
     count: usize,
 ) -> Vec<Value<'static>> {
-    (0..count.min(list.len())).filter_map(|_| pop(list, scribe, end)).collect()
+    (0..count.min(list.len())).filter_map(|_| pop(list, recorder, end)).collect()
 }
 
 /// Lists. The front is Redis's left, and an index of -1 is the back. Reaching an index takes
@@ -155,7 +146,7 @@ impl Keyspace {
     }
 
     fn push_one(&mut self, key: &[u8], end: End, element: &[u8]) -> Result<usize> {
-        self.grow(key, |list, scribe| Ok(push_all(list, scribe, end, [element])))
+        self.grow(key, |list, recorder| Ok(push_all(list, recorder, end, [element])))
     }
 
     /// Adds each element at the front, so that the last ends up first, and returns the length.
@@ -164,7 +155,7 @@ impl Keyspace {
         key: impl AsRef<[u8]>,
         elements: impl IntoIterator<Item: AsRef<[u8]>>,
     ) -> Result<usize> {
-        self.grow(key.as_ref(), |list, scribe| Ok(push_all(list, scribe, End::Front, elements)))
+        self.grow(key.as_ref(), |list, recorder| Ok(push_all(list, recorder, End::Front, elements)))
     }
 
     /// Adds each element at the back, and returns the length.
@@ -173,7 +164,7 @@ impl Keyspace {
         key: impl AsRef<[u8]>,
         elements: impl IntoIterator<Item: AsRef<[u8]>>,
     ) -> Result<usize> {
-        self.grow(key.as_ref(), |list, scribe| Ok(push_all(list, scribe, End::Back, elements)))
+        self.grow(key.as_ref(), |list, recorder| Ok(push_all(list, recorder, End::Back, elements)))
     }
 
     /// Does what [`lpush`](Self::lpush) does, but only to a list that exists.
@@ -188,7 +179,7 @@ impl Keyspace {
         elements: impl IntoIterator<Item: AsRef<[u8]>>,
     ) -> Result<usize> {
         self.write(Need::Memory, key.as_ref(), |slot| {
-            slot.edit(|list, scribe| push_all(list, scribe, End::Front, elements))
+            slot.edit(|list, recorder| push_all(list, recorder, End::Front, elements))
         })
     }
 
@@ -204,7 +195,7 @@ impl Keyspace {
         elements: impl IntoIterator<Item: AsRef<[u8]>>,
     ) -> Result<usize> {
         self.write(Need::Memory, key.as_ref(), |slot| {
-            slot.edit(|list, scribe| push_all(list, scribe, End::Back, elements))
+            slot.edit(|list, recorder| push_all(list, recorder, End::Back, elements))
         })
     }
 
@@ -221,7 +212,7 @@ impl Keyspace {
     }
 
     fn pop_one(&mut self, key: &[u8], end: End) -> Result<Option<Value<'static>>> {
-        self.shrink(key, |list, scribe| pop(list, scribe, end))
+        self.shrink(key, |list, recorder| pop(list, recorder, end))
     }
 
     /// Removes and returns up to `count` elements from the front.
@@ -230,7 +221,7 @@ impl Keyspace {
         key: impl AsRef<[u8]>,
         count: usize,
     ) -> Result<Vec<Value<'static>>> {
-        self.shrink(key.as_ref(), |list, scribe| pop_many(list, scribe, End::Front, count))
+        self.shrink(key.as_ref(), |list, recorder| pop_many(list, recorder, End::Front, count))
     }
 
     /// Removes and returns up to `count` elements from the back, the last first.
@@ -239,7 +230,7 @@ impl Keyspace {
         key: impl AsRef<[u8]>,
         count: usize,
     ) -> Result<Vec<Value<'static>>> {
-        self.shrink(key.as_ref(), |list, scribe| pop_many(list, scribe, End::Back, count))
+        self.shrink(key.as_ref(), |list, recorder| pop_many(list, recorder, End::Back, count))
     }
 
     /// Pops up to `count` elements from the first of the lists that exists, and returns its key too.
@@ -249,7 +240,7 @@ impl Keyspace {
         end: End,
         count: usize,
     ) -> Result<Option<(K, Vec<Value<'static>>)>> {
-        self.shrink_first(keys, |list, scribe| pop_many(list, scribe, end, count))
+        self.shrink_first(keys, |list, recorder| pop_many(list, recorder, end, count))
     }
 
     /// Moves an element from an end of one list to an end of another, or of the same, and returns it.
@@ -264,17 +255,18 @@ impl Keyspace {
         self.write_many(Need::Memory, |this| {
             let db = this.selected;
             if source == destination {
-                return this
-                    .pass(db, source, |slot| slot.edit(|list, log| rotate(list, log, from, to)));
+                return this.with_slot(db, source, |slot| {
+                    slot.edit(|list, log| rotate(list, log, from, to))
+                });
             }
             let mut elements = this.collection::<List>(source)?.iter();
             let element = if from == End::Front { elements.next() } else { elements.next_back() };
             let Some(element) = element.map(Value::into_owned) else { return Ok(None) };
             // The push comes first, since it is what can fail.
-            this.pass(db, destination, |slot| {
-                slot.collection_or_new().map(|(list, scribe)| push(list, scribe, to, &element))
+            this.with_slot(db, destination, |slot| {
+                slot.collection_or_new().map(|(list, recorder)| push(list, recorder, to, &element))
             })?;
-            this.pass(db, source, |slot| slot.edit(|list, scribe| pop(list, scribe, from)))
+            this.with_slot(db, source, |slot| slot.edit(|list, recorder| pop(list, recorder, from)))
         })
     }
 
@@ -298,10 +290,10 @@ impl Keyspace {
     ) -> Result<()> {
         let element = element.as_ref();
         self.write(Need::Memory, key.as_ref(), |slot| {
-            let (list, scribe) = slot.collection()?.ok_or(Error::NoSuchKey)?;
+            let (list, recorder) = slot.collection()?.ok_or(Error::NoSuchKey)?;
             let index = position(index, list).ok_or(Error::IndexOutOfRange)?;
-            list.set(index, element, scribe.limits);
-            scribe.record(event("lset"), Effect::ElementSet { index, element });
+            list.set(index, element, recorder.limits);
+            recorder.record(event("lset"), Effect::ElementSet { index, element });
             Ok(())
         })
     }
@@ -318,10 +310,10 @@ impl Keyspace {
     ) -> Result<Option<usize>> {
         let (pivot, element) = (pivot.as_ref(), element.as_ref());
         self.write(Need::Memory, key.as_ref(), |slot| {
-            let Some((list, scribe)) = slot.collection::<List>()? else { return Ok(Some(0)) };
+            let Some((list, recorder)) = slot.collection::<List>()? else { return Ok(Some(0)) };
             let Some(index) = list.iter().position(|it| it == pivot) else { return Ok(None) };
-            list.insert(index + usize::from(side == Side::After), element, scribe.limits);
-            scribe.record(event("linsert"), Effect::Inserted { side, pivot, element });
+            list.insert(index + usize::from(side == Side::After), element, recorder.limits);
+            recorder.record(event("linsert"), Effect::Inserted { side, pivot, element });
             Ok(Some(list.len()))
         })
     }
@@ -336,10 +328,10 @@ impl Keyspace {
     ) -> Result<usize> {
         let (element, end) = (element.as_ref(), if count < 0 { End::Back } else { End::Front });
         let limit = usize::try_from(count.unsigned_abs()).ok().filter(|&limit| limit > 0);
-        self.shrink(key.as_ref(), |list: &mut List, scribe| {
+        self.shrink(key.as_ref(), |list: &mut List, recorder| {
             let count = list.remove_value(element, end, limit.unwrap_or(usize::MAX));
             if count > 0 {
-                scribe.record(event("lrem"), Effect::ElementsRemoved { element, end, count });
+                recorder.record(event("lrem"), Effect::ElementsRemoved { element, end, count });
             }
             count
         })
@@ -347,21 +339,26 @@ impl Keyspace {
 
     /// Keeps only the elements from `start` to `stop` inclusive.
     pub fn ltrim(&mut self, key: impl AsRef<[u8]>, start: i64, stop: i64) -> Result<()> {
-        self.shrink(key.as_ref(), |list: &mut List, scribe| {
+        self.shrink(key.as_ref(), |list: &mut List, recorder| {
             let kept = span(start, stop, list.len());
             list.remove_range(0..kept.start);
             list.remove_range(kept.len()..usize::MAX);
-            scribe.record(event("ltrim"), Effect::Trimmed(kept));
+            recorder.record(event("ltrim"), Effect::Trimmed(kept));
         })
     }
 }
 
 /// Moves an element between the ends of one list.
-fn rotate(list: &mut List, scribe: &mut Scribe<'_>, from: End, to: End) -> Option<Value<'static>> {
+fn rotate(
+    list: &mut List,
+    recorder: &mut ChangeRecorder<'_>,
+    from: End,
+    to: End,
+) -> Option<Value<'static>> {
     let element = list.pop(from)?;
-    list.push(to, &element, scribe.limits);
+    list.push(to, &element, recorder.limits);
     // The push is told first, so that a list of one element is never empty, and keeps its deadline.
-    scribe.record(pushed(to), Effect::Pushed { end: to, element: &element });
-    scribe.record(popped(from), Effect::Popped(from));
+    recorder.record(pushed(to), Effect::Pushed { end: to, element: &element });
+    recorder.record(popped(from), Effect::Popped(from));
     Some(element)
 }

@@ -21,7 +21,6 @@ pub(crate) mod sets;
 pub(crate) mod sort;
 pub(crate) mod sorted_sets;
 pub(crate) mod strings;
-pub(crate) mod when;
 
 use std::ops::Range;
 

@@ -7,7 +7,8 @@ use redis_object::{Collection, Limits, Score, Scored, SortedSet, Value};
 
 use super::sorted_sets::{event, plain};
 use super::span;
-use crate::observer::Scribe;
+use crate::gate::ChangeRecorder;
+use crate::journal::Derivation;
 use crate::{Database, Effect, Error, Keyspace, Result};
 
 /// A part of a sorted set, with a direction: the arguments of `ZRANGE`.
@@ -165,13 +166,13 @@ pub(super) fn gather<'a>(
 
 pub(super) fn remove_ranks(
     set: &mut SortedSet,
-    scribe: &mut Scribe<'_>,
+    recorder: &mut ChangeRecorder<'_>,
     ranks: Range<usize>,
     name: &'static str,
 ) {
     if !ranks.is_empty() {
         set.remove_range(ranks.clone());
-        scribe.record(event(name), Effect::RanksRemoved(ranks));
+        recorder.record(event(name), Effect::RanksRemoved(ranks));
     }
 }
 
@@ -256,8 +257,15 @@ impl Keyspace {
         source: impl AsRef<[u8]>,
         range: ZRange<'_>,
     ) -> Result<usize> {
-        self.store(destination.as_ref(), event("zrangestore"), |db, limits| {
-            Ok(gather(db.zrange_with(source, range)?.members, limits))
+        let (destination, sources) = (destination.as_ref(), [source.as_ref()]);
+        let compute = |db: &Database, limits: &Limits| {
+            Ok(gather(db.zrange_with(sources[0], range)?.members, limits))
+        };
+        self.store(destination, event("zrangestore"), compute, |this| {
+            // By ranks it does not depend on how a server searches, when scores are not all equal.
+            let ranks = range.ranks(this.peek(sources[0])?.view().collection()?).ok()?;
+            let command = Derivation::new(this.selected, "ZRANGESTORE").arg(destination);
+            Some(command.reading(&sources).arg(ranks.start as i64).arg(ranks.end as i64 - 1))
         })
     }
 
@@ -291,9 +299,9 @@ impl Keyspace {
 
     fn remove_range(&mut self, key: &[u8], range: ZRange<'_>, name: &'static str) -> Result<usize> {
         range.ranks(SortedSet::empty())?;
-        self.shrink(key, |set, scribe| {
+        self.shrink(key, |set, recorder| {
             let ranks = range.ranks(set).expect("the bounds are numbers");
-            remove_ranks(set, scribe, ranks.clone(), name);
+            remove_ranks(set, recorder, ranks.clone(), name);
             ranks.len()
         })
     }

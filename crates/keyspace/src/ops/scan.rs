@@ -3,7 +3,7 @@
 use redis_object::{Hash, Kind, Set, SortedSet, Value};
 
 use super::sorted_sets::plain;
-use crate::entry::Entry;
+use crate::storage::entry::Entry;
 use crate::{Database, Result, glob_match};
 
 /// The options of a scan. By default it takes everything, about ten items a call.

@@ -3,23 +3,23 @@
 use redis_object::{Collection, Kind, Members, Set, Value};
 
 use super::picks;
-use crate::gate::Need;
-use crate::observer::Scribe;
+use crate::gate::ChangeRecorder;
+use crate::keyspace::Need;
 use crate::{Database, Effect, Event, Keyspace, Result};
 
 #[inline]
-fn add(set: &mut Set, scribe: &mut Scribe<'_>, member: &[u8]) -> bool {
-    let is_new = set.insert(member, scribe.limits);
+fn add(set: &mut Set, recorder: &mut ChangeRecorder<'_>, member: &[u8]) -> bool {
+    let is_new = set.insert(member, recorder.limits);
     if is_new {
-        scribe.record(Event::of(Kind::Set, "sadd"), Effect::MemberAdded(member));
+        recorder.record(Event::of(Kind::Set, "sadd"), Effect::MemberAdded(member));
     }
     is_new
 }
 
-fn remove(set: &mut Set, scribe: &mut Scribe<'_>, member: &[u8]) -> bool {
+fn remove(set: &mut Set, recorder: &mut ChangeRecorder<'_>, member: &[u8]) -> bool {
     let was_there = set.remove(member);
     if was_there {
-        scribe.record(Event::of(Kind::Set, "srem"), Effect::MemberRemoved(member));
+        recorder.record(Event::of(Kind::Set, "srem"), Effect::MemberRemoved(member));
     }
     was_there
 }
@@ -83,8 +83,8 @@ impl Keyspace {
         key: impl AsRef<[u8]>,
         members: impl IntoIterator<Item: AsRef<[u8]>>,
     ) -> Result<usize> {
-        self.grow(key.as_ref(), |set, scribe| {
-            Ok(members.into_iter().filter(|member| add(set, scribe, member.as_ref())).count())
+        self.grow(key.as_ref(), |set, recorder| {
+            Ok(members.into_iter().filter(|member| add(set, recorder, member.as_ref())).count())
         })
     }
 
@@ -99,8 +99,8 @@ impl Keyspace {
         key: impl AsRef<[u8]>,
         members: impl IntoIterator<Item: AsRef<[u8]>>,
     ) -> Result<usize> {
-        self.shrink(key.as_ref(), |set, scribe| {
-            members.into_iter().filter(|member| remove(set, scribe, member.as_ref())).count()
+        self.shrink(key.as_ref(), |set, recorder| {
+            members.into_iter().filter(|member| remove(set, recorder, member.as_ref())).count()
         })
     }
 
@@ -125,9 +125,9 @@ impl Keyspace {
         gather: impl FnOnce(&mut dyn Iterator<Item = Value<'static>>) -> R,
     ) -> Result<R> {
         let mut rng = self.env.rng();
-        self.shrink(key, |set: &mut Set, scribe| {
+        self.shrink(key, |set: &mut Set, recorder| {
             gather(&mut (0..count).map_while(|_| set.remove_random(&mut rng)).inspect(|member| {
-                scribe.record(Event::of(Kind::Set, "spop"), Effect::MemberRemoved(member));
+                recorder.record(Event::of(Kind::Set, "spop"), Effect::MemberRemoved(member));
             }))
         })
     }
@@ -149,9 +149,11 @@ impl Keyspace {
             this.collection::<Set>(destination)?;
             if found && source != destination {
                 let db = this.selected;
-                this.pass(db, source, |slot| slot.edit(|set, scribe| remove(set, scribe, member)))?;
-                this.pass(db, destination, |slot| {
-                    slot.collection_or_new().map(|(set, scribe)| add(set, scribe, member))
+                this.with_slot(db, source, |slot| {
+                    slot.edit(|set, recorder| remove(set, recorder, member))
+                })?;
+                this.with_slot(db, destination, |slot| {
+                    slot.collection_or_new().map(|(set, recorder)| add(set, recorder, member))
                 })?;
             }
             Ok(found)

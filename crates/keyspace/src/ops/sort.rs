@@ -1,6 +1,6 @@
 //! `SORT`: the items of a collection, ordered and fetched by way of other keys.
 
-use redis_object::{Collection, End, Hash, Kind, List, ObjectRef, Score, Value};
+use redis_object::{Collection, End, Hash, Kind, Limits, List, ObjectRef, Score, Value};
 
 use crate::bytes::float::parse_sort_weight;
 use crate::{Database, Error, Event, Keyspace, Result};
@@ -174,7 +174,7 @@ impl Keyspace {
         options: &Sort<'_>,
         destination: impl AsRef<[u8]>,
     ) -> Result<usize> {
-        self.store(destination.as_ref(), Event::of(Kind::List, "sortstore"), |db, limits| {
+        let compute = |db: &Database, limits: &Limits| {
             let by_bytes = (options.is_unsorted() && db.kind(&key) == Some(Kind::Set))
                 .then(|| Sort { by: None, ..options.clone().alpha() });
             let mut list = List::new(limits);
@@ -182,6 +182,9 @@ impl Keyspace {
                 list.push(End::Back, &item.unwrap_or_default(), limits);
             }
             Ok(list)
-        })
+        };
+        // The command would not replay the same: ties fall as a set's order does, and patterns reach
+        // keys that may have expired.
+        self.store(destination.as_ref(), Event::of(Kind::List, "sortstore"), compute, |_| None)
     }
 }

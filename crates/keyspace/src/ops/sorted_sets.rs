@@ -3,7 +3,7 @@
 use redis_object::{Collection, Kind, Score, SortedSet, Value};
 
 use super::picks;
-use crate::observer::Scribe;
+use crate::gate::ChangeRecorder;
 use crate::{Database, Effect, Error, Event, Keyspace, Result, When};
 
 /// An end of a sorted set.
@@ -44,26 +44,26 @@ fn checked(score: f64) -> Result<Score> {
 #[inline]
 fn set_score(
     set: &mut SortedSet,
-    scribe: &mut Scribe<'_>,
+    recorder: &mut ChangeRecorder<'_>,
     (event, when): (Event, When),
     member: &[u8],
     propose: impl FnOnce(Option<Score>) -> Option<Score>,
 ) -> (Option<Score>, Option<Score>) {
     let (mut before, mut after) = (None, None);
-    set.update(member, scribe.limits, |old| {
+    set.update(member, recorder.limits, |old| {
         before = old;
         after = propose(old).filter(|new| when.allows(old.map(|old| new.cmp(&old))));
         after
     });
     if let Some(score) = after.filter(|_| after != before) {
-        scribe.record(event, Effect::ScoreSet { member, score: score.get() });
+        recorder.record(event, Effect::ScoreSet { member, score: score.get() });
     }
     (before, after)
 }
 
 fn pop(
     set: &mut SortedSet,
-    scribe: &mut Scribe<'_>,
+    recorder: &mut ChangeRecorder<'_>,
     from: Extreme,
     count: usize,
 ) -> Vec<(Value<'static>, f64)> {
@@ -75,7 +75,7 @@ fn pop(
     let members =
         set.range(ranks.clone()).map(|(member, score)| (member.into_owned(), score.get()));
     let popped = if from == Extreme::Min { members.collect() } else { members.rev().collect() };
-    super::ranges::remove_ranks(set, scribe, ranks, name);
+    super::ranges::remove_ranks(set, recorder, ranks, name);
     popped
 }
 
@@ -200,11 +200,11 @@ impl Keyspace {
         members: &[(f64, impl AsRef<[u8]>)],
     ) -> Result<Added> {
         members.iter().try_for_each(|&(score, _)| checked(score).map(drop))?;
-        self.grow(key.as_ref(), |set, scribe| {
+        self.grow(key.as_ref(), |set, recorder| {
             let mut added = Added::default();
             for (score, member) in members {
                 let rule = (event("zadd"), when);
-                match set_score(set, scribe, rule, member.as_ref(), |_| Score::new(*score)) {
+                match set_score(set, recorder, rule, member.as_ref(), |_| Score::new(*score)) {
                     (None, Some(_)) => added.new += 1,
                     (Some(old), Some(new)) if old != new => added.updated += 1,
                     _ => {}
@@ -237,8 +237,8 @@ impl Keyspace {
     ) -> Result<Option<f64>> {
         checked(amount)?;
         let sum = |old: Option<Score>| Score::new(old.map_or(amount, |old| old.get() + amount));
-        self.grow(key.as_ref(), |set, scribe| {
-            match set_score(set, scribe, (event("zincr"), when), member.as_ref(), sum) {
+        self.grow(key.as_ref(), |set, recorder| {
+            match set_score(set, recorder, (event("zincr"), when), member.as_ref(), sum) {
                 (old, None) if when != When::Absent && sum(old).is_none() => {
                     Err(Error::ScoreNotANumber)
                 }
@@ -258,10 +258,10 @@ impl Keyspace {
         key: impl AsRef<[u8]>,
         members: impl IntoIterator<Item: AsRef<[u8]>>,
     ) -> Result<usize> {
-        self.shrink(key.as_ref(), |set: &mut SortedSet, scribe| {
+        self.shrink(key.as_ref(), |set: &mut SortedSet, recorder| {
             let mut removed = 0;
             for member in members.into_iter().filter(|it| set.remove(it.as_ref()).is_some()) {
-                scribe.record(event("zrem"), Effect::ScoreRemoved(member.as_ref()));
+                recorder.record(event("zrem"), Effect::ScoreRemoved(member.as_ref()));
                 removed += 1;
             }
             removed
@@ -284,7 +284,7 @@ impl Keyspace {
         key: impl AsRef<[u8]>,
         count: usize,
     ) -> Result<Vec<(Value<'static>, f64)>> {
-        self.shrink(key.as_ref(), |set, scribe| pop(set, scribe, Extreme::Min, count))
+        self.shrink(key.as_ref(), |set, recorder| pop(set, recorder, Extreme::Min, count))
     }
 
     /// Removes and returns up to `count` members, from the highest score.
@@ -293,7 +293,7 @@ impl Keyspace {
         key: impl AsRef<[u8]>,
         count: usize,
     ) -> Result<Vec<(Value<'static>, f64)>> {
-        self.shrink(key.as_ref(), |set, scribe| pop(set, scribe, Extreme::Max, count))
+        self.shrink(key.as_ref(), |set, recorder| pop(set, recorder, Extreme::Max, count))
     }
 
     /// Pops up to `count` members from the first of the sorted sets that exists, and returns its key
@@ -305,6 +305,6 @@ impl Keyspace {
         from: Extreme,
         count: usize,
     ) -> Result<Option<(K, Vec<(Value<'static>, f64)>)>> {
-        self.shrink_first(keys, |set, scribe| pop(set, scribe, from, count))
+        self.shrink_first(keys, |set, recorder| pop(set, recorder, from, count))
     }
 }

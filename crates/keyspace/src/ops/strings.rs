@@ -2,9 +2,9 @@
 
 use redis_object::{Kind, StringRef, Value};
 
-use crate::entry::Content;
-use crate::gate::Need;
-use crate::slot::Slot;
+use crate::gate::Slot;
+use crate::keyspace::Need;
+use crate::storage::entry::Content;
 use crate::{Database, Effect, Error, Event, Expiry, Keyspace, Result};
 
 const SET: Event = Event::of(Kind::String, "set");
@@ -104,7 +104,7 @@ impl Keyspace {
     }
 
     fn set_string(&mut self, key: &[u8], value: &[u8]) -> Result<()> {
-        let string = StringRef::new(value, &self.books.config.limits)?;
+        let string = StringRef::new(value, &self.context.config.limits)?;
         self.write(Need::Memory, key, |slot| {
             slot.replace(Content::String(string), None, SET);
             Ok(())
@@ -152,7 +152,7 @@ impl Keyspace {
         options: SetOptions,
         look: impl FnOnce(&Slot<'_>) -> Result<T>,
     ) -> Result<(bool, T)> {
-        let string = StringRef::new(value, &self.books.config.limits)?;
+        let string = StringRef::new(value, &self.context.config.limits)?;
         self.write(Need::Memory, key, |slot| {
             let deadline = match options.lifetime {
                 Lifetime::Endless => None,
@@ -164,7 +164,7 @@ impl Keyspace {
             if applies {
                 slot.replace(Content::String(string), deadline, SET);
                 if let Lifetime::Until(_) = options.lifetime {
-                    slot.scribe.raise(Event::EXPIRE);
+                    slot.recorder.raise(Event::EXPIRE);
                 }
             }
             Ok((applies, seen))
@@ -254,10 +254,10 @@ impl Keyspace {
 
     fn set_all(&mut self, pairs: &[(impl AsRef<[u8]>, impl AsRef<[u8]>)]) -> Result<()> {
         let longest = pairs.iter().map(|(_, value)| value.as_ref().len()).max().unwrap_or(0);
-        self.books.config.limits.string_len(longest as u64)?;
+        self.context.config.limits.string_len(longest as u64)?;
         for (key, value) in pairs {
-            let string = StringRef::new(value.as_ref(), &self.books.config.limits)?;
-            self.pass(self.selected, key.as_ref(), |slot| {
+            let string = StringRef::new(value.as_ref(), &self.context.config.limits)?;
+            self.with_slot(self.selected, key.as_ref(), |slot| {
                 slot.replace(Content::String(string), None, SET);
             });
         }
@@ -272,7 +272,7 @@ impl Keyspace {
         let bytes = bytes.as_ref();
         self.write(Need::Memory, key.as_ref(), |slot| {
             let Some(offset) = slot.string()?.map(|string| string.value().len()) else {
-                let string = StringRef::new(bytes, slot.scribe.limits)?;
+                let string = StringRef::new(bytes, slot.recorder.limits)?;
                 slot.replace(Content::String(string), None, APPEND);
                 return Ok(bytes.len());
             };
@@ -334,8 +334,8 @@ impl Slot<'_> {
     pub(crate) fn patch(&mut self, offset: usize, bytes: &[u8], event: Event) -> Result<usize> {
         self.string()?;
         let end =
-            self.scribe.limits.string_len((offset as u64).saturating_add(bytes.len() as u64))?;
-        let (string, scribe) = self.raw()?;
+            self.recorder.limits.string_len((offset as u64).saturating_add(bytes.len() as u64))?;
+        let (string, recorder) = self.raw()?;
         // A string that is born at its size is as likely a bitmap as a log, so it gets no spare room.
         if string.is_empty() {
             string.reserve_exact(end);
@@ -347,7 +347,7 @@ impl Slot<'_> {
         let (inside, beyond) = bytes.split_at(string.len().min(end) - offset);
         string[offset..][..inside.len()].copy_from_slice(inside);
         string.extend_from_slice(beyond);
-        scribe.record(event, Effect::Patched { offset, bytes });
+        recorder.record(event, Effect::Patched { offset, bytes });
         Ok(string.len())
     }
 }

@@ -1,12 +1,17 @@
-//! A store's files: the folder, the log, and what is written to it and read from it.
+//! A store's files: the folder, the log, and reading them back.
 
-mod commands;
+mod file;
 mod folder;
 mod log;
+mod preamble;
+mod recovery;
 mod replay;
+mod tail;
 
-pub(crate) use self::commands::Commands;
-pub(crate) use self::folder::{DUMP, Draft, Folder, Hook, LOG};
-pub(crate) use self::log::Log;
-pub use self::replay::TornTail;
-pub(crate) use self::replay::{load_dump, recover, replay};
+pub(crate) use self::file::Hook;
+pub(crate) use self::folder::{DUMP, Folder, LOG};
+pub(crate) use self::log::{Log, LogWriter};
+pub(crate) use self::preamble::aux_fields;
+pub(crate) use self::recovery::{Recovered, load_dump, load_file, recover};
+pub(crate) use self::replay::replay;
+pub use self::tail::TornTail;

@@ -1,207 +1,165 @@
-//! Reading a folder's files back.
+//! Running a log's commands on a keyspace.
 
 use std::fs::File;
-use std::io::{self, Read, Seek, SeekFrom};
-use std::path::PathBuf;
+use std::io::{Read, Seek, SeekFrom};
 
-use command::{Args, COMMANDS, Handler, Replies};
-use keyspace::{Keyspace, LoadError, LoadOptions};
-use sds::Sds;
+use aof::{ErrorKind, Record};
+use command::{Args, COMMANDS, Encoder, Handler, Protocol};
+use keyspace::{Keyspace, LoadOptions, LoadReport, host};
 
-use super::folder::{DUMP, Folder, LOG, Output, Place};
-use super::log::Sizes;
-use crate::StoreError;
-use crate::error::Result;
-use crate::request::{Parser, Source};
+use super::file::FilePath;
+use super::preamble::{first_bytes, starts_commands};
+use crate::error::{Result, StoreError};
 
-const CHUNK: usize = 256 << 10;
-/// How many of the last `*`s in a torn tail are tried as the start of a command.
-const SUSPECTS: usize = 64;
+/// Commands that need a connection and change no data, so that a replay can pass over them.
+const HARMLESS: [&str; 4] = ["ping", "echo", "publish", "spublish"];
+const OF_LUA: [&str; 5] = ["eval", "evalsha", "script", "function", "fcall"];
 
-/// The end of a log that was cut off in the middle of a step, which opening has set aside.
+/// What a replay has found.
+pub(crate) struct Replayed {
+    /// That of the dump which the log starts with. If there is none, it has no bytes.
+    pub(super) report: LoadReport,
+    /// Where the last whole step ends. Anything after that is a torn tail.
+    pub(super) whole_len: u64,
+}
+
+/// Why one pass over the log was given up.
+enum Stop {
+    /// Commands have run whose transaction proved to have no end. The log is whole up to this length.
+    OpenTransaction(u64),
+    Failed(StoreError),
+}
+
+impl From<StoreError> for Stop {
+    fn from(error: StoreError) -> Self {
+        Self::Failed(error)
+    }
+}
+
+/// Replaces the keyspace's contents with the log's whole steps.
 ///
-/// No write in it was acknowledged, unless the machine died before the log was synced.
-#[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct TornTail {
-    /// Where it began, which is now the length of the log.
-    pub offset: u64,
-    /// Its size in bytes.
-    pub len: u64,
-    /// The file that holds it now.
-    pub path: PathBuf,
-}
-
-fn unloadable(place: &Place, error: LoadError) -> StoreError {
-    StoreError::Load { path: place.path.clone(), error: error.into() }
-}
-
-/// Replaces the keyspace's contents with the folder's dump, and returns whether it has one.
-pub(crate) fn load_dump(folder: &Folder, keyspace: &mut Keyspace) -> Result<bool> {
-    let place = folder.file(DUMP);
-    let Some(file) = place.open()? else { return Ok(false) };
-    keyspace.load_with(file, LoadOptions::new()).map_err(|error| unloadable(&place, error))?;
-    Ok(true)
-}
-
-/// Replaces the keyspace's contents with the log's, and returns the sizes of its whole part.
-pub(crate) fn replay(place: &Place, mut file: &File, keyspace: &mut Keyspace) -> Result<Sizes> {
-    keyspace.replay(|keyspace| {
-        let mut first = Vec::new();
-        place.attempt("read", |_| file.take(1).read_to_end(&mut first).and(file.rewind()))?;
-        let base = match first[..] {
-            [] | [b'*'] => 0,
-            _ => {
-                keyspace
-                    .load_with(file, LoadOptions::new())
-                    .map_err(|it| unloadable(place, it))?
-                    .bytes
-            }
-        };
-        let end = place.attempt("read", |_| end_of_data(file, base))?;
-        place.attempt("read", |_| file.seek(SeekFrom::Start(base)))?;
-        let current = run_commands(place, file.take(end - base), base, keyspace)?;
-        Ok(Sizes { current, base })
-    })
-}
-
-/// Replays the log, sets a torn tail aside, and opens the file to go on with.
-pub(crate) fn recover(
-    folder: &Folder,
-    mut file: &File,
+/// A transaction may be larger than memory, so its commands run as they are read. If the log ends
+/// inside one, the replay starts again and stops before it.
+pub(crate) fn replay(
+    path: &FilePath,
+    file: &File,
     keyspace: &mut Keyspace,
-) -> Result<(Output, Sizes, Option<TornTail>)> {
-    let place = folder.file(LOG);
-    let sizes = replay(&place, file, keyspace)?;
-    let (output, offset) = (place.append()?, sizes.current);
-    if output.len()? == offset {
-        // What was replayed may be only in the system's cache, and is about to be built on.
-        output.sync()?;
-        return Ok((output, sizes, None));
-    }
-    let mut names = (1..).map(|nth| format!("{LOG}.torn-{nth}"));
-    let name = names.find(|name| !folder.file(name).path.exists()).expect("the names do not end");
-    let draft = folder.draft(&name)?;
-    let len =
-        draft.fill(|copy| file.seek(SeekFrom::Start(offset)).and(io::copy(&mut file, copy)))?;
-    draft.publish()?;
-    folder.sync()?;
-    output.truncate(offset)?;
-    output.sync()?;
-    Ok((output, sizes, Some(TornTail { offset, len, path: folder.file(&name).path })))
-}
-
-/// Returns where the file ends, not counting the zeros that a power cut can leave after `start`.
-fn end_of_data(mut file: &File, start: u64) -> io::Result<u64> {
-    let (mut end, mut block) = (file.seek(SeekFrom::End(0))?.max(start), [0; 4096]);
-    while end > start {
-        let block = &mut block[..(end - start).min(4096) as usize];
-        end = file.seek(SeekFrom::Start(end - block.len() as u64))?;
-        file.read_exact(block)?;
-        if let Some(last) = block.iter().rposition(|&byte| byte != 0) {
-            return Ok(end + last as u64 + 1);
-        }
-    }
-    Ok(end)
-}
-
-/// Runs each whole step of `input`, which starts at `offset`, and returns where the last one ends.
-fn run_commands(
-    place: &Place,
-    mut input: impl Read,
-    mut offset: u64,
-    keyspace: &mut Keyspace,
-) -> Result<u64> {
-    let (mut buffer, mut parser) = (Sds::new(), Parser::default());
-    // The buffer starts at `offset`. It has been parsed up to `at`, and run up to `done`.
-    let (mut at, mut done, mut is_in_transaction) = (0, 0, false);
+    options: LoadOptions,
+) -> Result<Replayed> {
+    let mut end = u64::MAX;
     loop {
-        let damage = |at: usize, cause: String| StoreError::DamagedLog {
-            path: place.path.clone(),
-            offset: offset + at as u64,
-            cause,
-        };
-        let parsed = parser.parse(&buffer[at..], Source::Log);
-        let Some(request) = parsed.map_err(|cause| damage(at, cause.to_string()))? else {
-            if place.attempt("read", |_| buffer.read_from(&mut input, CHUNK))? == 0 {
-                if ends_with_a_command(&buffer[at..]) {
-                    return Err(damage(at, "a length reaches past the commands after it".into()));
+        match host::replay(keyspace, |keyspace| pass(path, file, end, keyspace, options)) {
+            Ok(replayed) => return Ok(replayed),
+            Err(Stop::OpenTransaction(whole_len)) => end = whole_len,
+            Err(Stop::Failed(error)) => return Err(error),
+        }
+    }
+}
+
+fn pass(
+    path: &FilePath,
+    mut file: &File,
+    end: u64,
+    keyspace: &mut Keyspace,
+    options: LoadOptions,
+) -> Result<Replayed, Stop> {
+    let first = path.attempt("read", |_| file.rewind().and_then(|()| first_bytes(file)))?;
+    let report = match first[..] {
+        [0xEF, 0xBB, 0xBF, ..] | [0xFF, 0xFE, ..] | [0xFE, 0xFF, ..] => {
+            let cause = "it starts with a byte-order mark, so an editor has saved it as text";
+            return Err(unsupported(path, 0, cause.into()).into());
+        }
+        _ if starts_commands(&first) => LoadReport::default(),
+        _ => {
+            path.attempt("read", |_| file.rewind())?;
+            keyspace
+                .load_with(file, options)
+                .map_err(|error| StoreError::load(&path.path, error))?
+        }
+    };
+    path.attempt("read", |_| file.seek(SeekFrom::Start(report.bytes)))?;
+    let commands = file.take(end - report.bytes);
+    let (mut reader, mut replies) = (aof::Reader::with_offset(commands, report.bytes), Vec::new());
+    let (offset, cause) = loop {
+        let sound_len = reader.whole_len();
+        match reader.next_record() {
+            Ok(Some(Record::Command(command))) => {
+                let (args, offset) = (Vec::from_iter(command.args()), command.offset());
+                match run(keyspace, &args, &mut replies) {
+                    Ok(()) => {}
+                    Err(Refusal::Unsupported(cause)) => {
+                        return Err(unsupported(path, offset, cause).into());
+                    }
+                    Err(Refusal::Damage(cause)) => break (sound_len, cause),
                 }
-                return Ok(offset + done as u64);
             }
-            if done > 0 {
-                buffer.keep_range(done..);
-                (offset, at, done) = (offset + done as u64, at - done, 0);
+            Ok(Some(_)) => {}
+            Ok(None) => return Ok(Replayed { report, whole_len: reader.whole_len() }),
+            Err(error) => match (error.offset(), error.into_kind()) {
+                (_, ErrorKind::Torn) if reader.position() > reader.whole_len() => {
+                    return Err(Stop::OpenTransaction(reader.whole_len()));
+                }
+                (_, ErrorKind::Torn) => {
+                    return Ok(Replayed { report, whole_len: reader.whole_len() });
+                }
+                (_, ErrorKind::Io(error)) => return Err(path.error("read", error).into()),
+                (offset, kind @ ErrorKind::LineEnds(_)) => {
+                    let cause = format!("{kind}; use a copy that was made byte for byte");
+                    return Err(unsupported(path, offset, cause).into());
+                }
+                (_, kind) => break (sound_len, kind.to_string()),
+            },
+        }
+    };
+    Err(StoreError::DamagedLog { path: path.path.clone(), offset, cause }.into())
+}
+
+fn unsupported(path: &FilePath, offset: u64, cause: String) -> StoreError {
+    StoreError::UnsupportedLog { path: path.path.clone(), offset, cause }
+}
+
+/// Why a command was not replayed.
+enum Refusal {
+    /// A server that has more than this one would run it.
+    Unsupported(String),
+    /// No server could have logged it here.
+    Damage(String),
+}
+
+fn run(keyspace: &mut Keyspace, args: Args<'_>, replies: &mut Vec<u8>) -> Result<(), Refusal> {
+    let is_among =
+        |names: &[&str]| names.iter().any(|it| it.as_bytes().eq_ignore_ascii_case(args[0]));
+    let name = || sds::quote(&args[0][..args[0].len().min(64)]);
+    let Some(spec) = COMMANDS.get(args[0]) else {
+        let is_word = !args[0].is_empty() && args[0].iter().all(u8::is_ascii_graphic);
+        return match is_word {
+            _ if is_among(&HARMLESS) => Ok(()),
+            _ if is_among(&OF_LUA) => {
+                Err(Refusal::Unsupported(format!("{} needs Lua, which is not built", name())))
             }
-            continue;
+            true => Err(Refusal::Unsupported(format!("the command {} is not built", name()))),
+            false => Err(Refusal::Damage(format!("{} is no command's name", name()))),
         };
-        request.with_args(|args| match (Control::of(args), is_in_transaction) {
-            (None, false) => run(keyspace, args).map_err(|cause| damage(at, cause)),
-            (None, true) => resolve(args).map(drop).map_err(|cause| damage(at, cause)),
-            (Some(Control::Multi), false) => {
-                is_in_transaction = true;
-                Ok(())
-            }
-            (Some(Control::Exec), true) => {
-                is_in_transaction = false;
-                run_transaction(keyspace, &buffer[done..at])
-                    .map_err(|(at, why)| damage(done + at, why))
-            }
-            (Some(_), _) => Err(damage(at, "MULTI and EXEC do not pair up".into())),
-        })?;
-        at += request.len;
-        if !is_in_transaction {
-            done = at;
-        }
-    }
-}
-
-enum Control {
-    Multi,
-    Exec,
-}
-
-impl Control {
-    fn of(args: Args<'_>) -> Option<Self> {
-        match args {
-            [name] if name.eq_ignore_ascii_case(b"multi") => Some(Self::Multi),
-            [name] if name.eq_ignore_ascii_case(b"exec") => Some(Self::Exec),
-            _ => None,
-        }
-    }
-}
-
-fn resolve(args: Args<'_>) -> Result<Handler, String> {
-    match COMMANDS.resolve(args).map(|spec| *spec.handler()) {
-        Ok(write @ Handler::Write(_)) => Ok(write),
-        Ok(_) => Err(format!("{} is no write", sds::quote(args[0]))),
-        Err(error) => Err(error.to_string()),
-    }
-}
-
-fn run(keyspace: &mut Keyspace, args: Args<'_>) -> Result<(), String> {
-    resolve(args)?.run(keyspace, args, &mut Replies::new()).map_err(|error| error.to_string())
-}
-
-/// Runs the commands after the `MULTI` that `bytes` starts with. A failure comes with its place.
-fn run_transaction(keyspace: &mut Keyspace, bytes: &[u8]) -> Result<(), (usize, String)> {
-    let (mut parser, mut at) = (Parser::default(), 0);
-    while let Ok(Some(request)) = parser.parse(&bytes[at..], Source::Log) {
-        if at > 0 {
-            request.with_args(|args| run(keyspace, args)).map_err(|cause| (at, cause))?;
-        }
-        at += request.len;
-    }
-    Ok(())
-}
-
-/// Tells a command whose length has been damaged, and so swallows the rest, from one that was cut.
-fn ends_with_a_command(tail: &[u8]) -> bool {
-    memchr::memmem::rfind_iter(tail, b"\r\n*").take(SUSPECTS).any(|at| {
-        let (rest, mut parser) = (&tail[at + 2..], Parser::default());
-        parser.parse(rest, Source::Log).ok().flatten().is_some_and(|request| {
-            request.len == rest.len()
-                && request.with_args(|args| Control::of(args).is_some() || resolve(args).is_ok())
-        })
+    };
+    let write @ Handler::Write(_) = *spec.handler() else { return Ok(()) };
+    replies.clear();
+    let out = &mut Encoder::new(replies, Protocol::Resp2);
+    let Err(error) = spec.check_arity(args).and_then(|()| write.run(keyspace, args, out)) else {
+        return Ok(());
+    };
+    let is = |known: keyspace::Error| error == known.into();
+    Err(if is(keyspace::Error::NoSuchDatabase) {
+        let (line, count) = (args.join(&b' '), keyspace.databases().len());
+        let line = sds::quote(&line[..line.len().min(128)]).to_string();
+        Refusal::Unsupported(format!("{line} needs more databases than the {count} that there are"))
+    } else if error == command::Error::SYNTAX || spec.check_arity(args).is_err() {
+        Refusal::Unsupported(format!("{} has an option that is not built", name()))
+    } else if is(keyspace::Error::Payload) || is(keyspace::Error::PayloadFooter) {
+        Refusal::Unsupported(format!(
+            "{} has a value of a type or version that is not read",
+            name()
+        ))
+    } else {
+        Refusal::Damage(format!("{} fails with {error}", name()))
     })
 }

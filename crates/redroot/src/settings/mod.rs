@@ -26,6 +26,9 @@ pub struct Settings {
     pub auto_aof_rewrite_min_size: u64,
     /// When a dump is saved in the background: never. Without a log, closing saves one regardless.
     pub save: Vec<SavePoint>,
+    /// Whether writes are refused after a save has failed, until one succeeds: no. As in Redis, it
+    /// applies only while there are save points.
+    pub stop_writes_on_bgsave_error: bool,
     /// Which changes are published: none.
     pub notify_keyspace_events: Notifications,
     /// How long a command takes to get into the slow log, or `None` for no log: 10 ms.
@@ -35,7 +38,7 @@ pub struct Settings {
     /// The bytes of messages that wait for a subscriber or a monitor before more are dropped: 32 MiB.
     pub pubsub_buffer_limit: usize,
     /// The bytes of replies that wait for a [`Connection`](crate::Connection) before its commands
-    /// do: 64 MiB.
+    /// do, and it is closed if it does not read them: `usize::MAX`, which never closes one.
     pub client_output_buffer_limit: usize,
     /// The bytes of requests that a connection may have waiting, and again in a transaction: 1 GiB.
     pub client_query_buffer_limit: usize,
@@ -53,11 +56,12 @@ impl Default for Settings {
             auto_aof_rewrite_percentage: 100,
             auto_aof_rewrite_min_size: 64 << 20,
             save: Vec::new(),
+            stop_writes_on_bgsave_error: false,
             notify_keyspace_events: Notifications::default(),
             slowlog_log_slower_than: Some(Duration::from_millis(10)),
             slowlog_max_len: 128,
             pubsub_buffer_limit: 32 << 20,
-            client_output_buffer_limit: 64 << 20,
+            client_output_buffer_limit: usize::MAX,
             client_query_buffer_limit: 1 << 30,
             maxclients: 10_000,
             requirepass: None,

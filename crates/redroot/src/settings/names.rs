@@ -106,6 +106,7 @@ pub(crate) static OF_STORE: &[Setting] = &[
     field!("save": settings.save, save_points, |points: &[SavePoint]| {
         Vec::from_iter(points.iter().map(|it| format!("{} {}", it.seconds, it.changes))).join(" ")
     }),
+    field!("stop-writes-on-bgsave-error": settings.stop_writes_on_bgsave_error, boolean, yes_or_no),
     field!("notify-keyspace-events": settings.notify_keyspace_events,
         |text: &str| text.parse().or(Err(None))),
     field!("slowlog-log-slower-than": settings.slowlog_log_slower_than,

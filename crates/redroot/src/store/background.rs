@@ -1,11 +1,17 @@
-//! The background thread, and the round of work that it repeats.
+//! The background threads, and the rounds of work that they repeat.
+//!
+//! One looks after the keyspace, and another after the files. So neither freeing a huge value nor a
+//! long step delays a sync.
 
 use std::sync::{Arc, Mutex};
 use std::thread::{self, JoinHandle};
 use std::time::{Duration, Instant};
 
+use super::jobs::Job;
 use super::{Shared, State};
-use crate::{Fsync, lock};
+use crate::error::Result;
+use crate::settings::Fsync;
+use crate::sync::lock;
 
 /// The steps of [`Keyspace::maintain`](keyspace::Keyspace::maintain) in one hold of the lock.
 const BUDGET: usize = 256;
@@ -17,20 +23,20 @@ const SYNC_PERIOD: Duration = Duration::from_secs(1);
 
 pub(super) struct Background {
     pub(super) is_threadless: bool,
-    thread: Mutex<Option<JoinHandle<()>>>,
+    threads: Mutex<Vec<JoinHandle<()>>>,
     synced_at: Mutex<Instant>,
 }
 
 impl Background {
     pub(super) fn new(is_threadless: bool) -> Self {
-        Self { is_threadless, thread: Mutex::default(), synced_at: Mutex::new(Instant::now()) }
+        Self { is_threadless, threads: Mutex::default(), synced_at: Mutex::new(Instant::now()) }
     }
 
-    /// Waits for the thread to see that the store is closed.
+    /// Waits for the threads to see that the store is closed.
     pub(super) fn stop(&self) {
-        let thread = lock(&self.thread).take();
-        // A waker that the thread runs may drop the last handle.
-        if let Some(thread) = thread.filter(|it| it.thread().id() != thread::current().id()) {
+        let threads = std::mem::take(&mut *lock(&self.threads));
+        // A waker that one of them runs may drop the last handle.
+        for thread in threads.into_iter().filter(|it| it.thread().id() != thread::current().id()) {
             thread.thread().unpark();
             _ = thread.join();
         }
@@ -51,38 +57,71 @@ impl Shared {
         if self.background.is_threadless {
             return;
         }
-        let shared = self.clone();
-        let thread = thread::Builder::new().name("redroot".into()).spawn(move || {
-            while !shared.is_closed() {
-                thread::park_timeout(if shared.maintain() { BUSY } else { IDLE });
-            }
-        });
-        *lock(&self.background.thread) = Some(thread.expect("the system starts no more threads"));
+        self.repeat("redroot", Self::maintain_keyspace);
+        if self.folder().is_ok() {
+            self.repeat("redroot-sync", |shared| {
+                shared.maintain_files();
+                false
+            });
+        }
     }
 
-    pub(super) fn maintain(self: &Arc<Self>) -> bool {
+    /// Starts a thread that repeats `round`, which returns whether work remains.
+    fn repeat(self: &Arc<Self>, name: &str, round: fn(&Arc<Self>) -> bool) {
+        let shared = self.clone();
+        let thread = thread::Builder::new().name(name.into()).spawn(move || {
+            while !shared.is_closed() {
+                thread::park_timeout(if round(&shared) { BUSY } else { IDLE });
+            }
+        });
+        lock(&self.background.threads).push(thread.expect("the system starts no more threads"));
+    }
+
+    /// Frees what is due, starts any save that is, and returns whether work remains.
+    pub(super) fn maintain_keyspace(self: &Arc<Self>) -> bool {
+        let mut has_more = false;
         // A writer that waits behind one long read holds up all other readers, so it looks first.
-        let (is_needed, position) = {
-            let state = self.read();
-            (state.keyspace.needs_maintenance(), state.position)
-        };
-        let work = |state: &mut State| {
-            let garbage = state.keyspace.take_garbage();
-            // An eviction that cannot be logged would be undone by a restart.
-            (garbage, self.admit().is_ok() && state.keyspace.maintain(BUDGET))
-        };
-        let ((garbage, has_more), position) =
-            if is_needed { self.step(work) } else { ((None, false), position) };
-        // A failure stays with the log, and the next write hears of it.
-        _ = self.log.commit(position);
-        let is_periodic = self.settings().appendfsync == Fsync::EverySec;
-        if is_periodic && self.background.is_sync_due() {
-            _ = self.log.sync();
+        if self.read().keyspace.needs_maintenance() {
+            let ((garbage, is_unfinished), position) = self.step(|State { keyspace, .. }| {
+                // An eviction that cannot be logged would be undone by a restart.
+                let can_log = !self.is_closed() && self.log.check().is_ok();
+                (keyspace.take_garbage(), can_log && keyspace.maintain(BUDGET))
+            });
+            // A failure stays with the log, and the next write hears of it.
+            _ = self.log.commit(position);
+            drop(garbage);
+            has_more = is_unfinished;
         }
-        drop(garbage);
         if let Some(job) = self.due_job() {
             _ = self.start(job);
         }
         has_more
+    }
+
+    /// Looks for files that have gone, repairs the log, and syncs it if that is due.
+    pub(super) fn maintain_files(&self) {
+        let Ok(folder) = self.folder() else { return };
+        if let Err(error) = folder.check() {
+            self.jobs.note_lost_folder(error);
+        }
+        self.check_log();
+        self.log.flush();
+        let is_periodic = self.settings().appendfsync == Fsync::EverySec;
+        if is_periodic && self.background.is_sync_due() {
+            _ = self.log.sync();
+        }
+    }
+
+    fn check_log(&self) {
+        let is_being_replaced =
+            || !matches!(self.jobs.status().running, None | Some(Job::Save | Job::Close));
+        self.log.check_file(is_being_replaced);
+        self.retry_log();
+    }
+
+    /// Returns once every write so far is on disk, in a file that still has its name.
+    pub(crate) fn sync(&self) -> Result {
+        self.check_log();
+        self.log.sync()
     }
 }

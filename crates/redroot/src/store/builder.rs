@@ -4,13 +4,14 @@ use std::path::Path;
 use std::sync::Arc;
 use std::{fmt, io};
 
-use keyspace::Keyspace;
+use keyspace::{Keyspace, LoadOptions};
 
-use super::saving::Job;
+use super::jobs::Job;
 use super::{Owner, Shared, Store};
-use crate::disk::{self, Folder, Hook, LOG};
+use crate::disk::{self, Folder, Hook, Log, Recovered};
+use crate::error::StoreError;
 use crate::settings::names::{self, All};
-use crate::{Fsync, Settings, StoreError, TornTail};
+use crate::settings::{Fsync, Settings};
 
 /// Makes a [`Store`] that differs from the default.
 ///
@@ -28,6 +29,7 @@ pub struct StoreBuilder {
     keyspace: Keyspace,
     settings: Settings,
     is_threadless: bool,
+    load_options: LoadOptions,
     hook: Option<Hook>,
 }
 
@@ -72,6 +74,15 @@ impl StoreBuilder {
         Self { is_threadless: true, ..self }
     }
 
+    /// Lets the store open a dump that holds what it cannot: streams, module values, hashes with field
+    /// expiries, function libraries and module records. They are left out, and are in the
+    /// [report](Store::load_report). In a folder, the file is kept as `dump.rdb.kept-1` or the like.
+    ///
+    /// A log's commands are never skipped, since later ones may depend on them.
+    pub fn skip_unsupported(self) -> Self {
+        Self { load_options: self.load_options.skip_unsupported(), ..self }
+    }
+
     /// Calls `hook` before each file operation, which fails if the hook does.
     #[doc(hidden)]
     pub fn before_file_operations(
@@ -87,56 +98,68 @@ impl StoreBuilder {
     ///
     /// Panics if the system will not start the background thread.
     pub fn build(self) -> Store {
+        self.build_in_memory(Recovered::default())
+    }
+
+    /// Makes a store in memory from a dump or a log. The file is only read, and may be one that another
+    /// store is using.
+    ///
+    /// # Errors
+    ///
+    /// Fails if the file cannot be read, is damaged, or holds what is not built.
+    ///
+    /// # Panics
+    ///
+    /// Panics if the system will not start the background thread.
+    pub fn load(mut self, file: impl AsRef<Path>) -> Result<Store, StoreError> {
+        let recovered = disk::load_file(file.as_ref(), &mut self.keyspace, self.load_options)?;
+        Ok(self.build_in_memory(recovered))
+    }
+
+    fn build_in_memory(self, recovered: Recovered) -> Store {
         let settings = Settings { appendonly: false, save: Vec::new(), ..self.settings };
-        start(Shared::new(self.keyspace, settings, None, self.is_threadless), None)
+        start(
+            Shared::new(self.keyspace, settings, None, Arc::default(), self.is_threadless),
+            recovered,
+        )
     }
 
     /// Opens the store in `folder`, which is made if need be.
     ///
     /// The data is that of `appendonly.aof`, or else of `dump.rdb`. A [torn tail](Store::torn_tail)
-    /// of the log is set aside.
+    /// of the log is set aside. On a full disk the store opens, and refuses writes until there is room.
     ///
     /// # Errors
     ///
     /// Fails if another store has the folder, if a file cannot be read or written, if one is damaged,
-    /// or if there is a log that would go unread. The dump and the log are then untouched.
+    /// or if something in the folder would go unread. The dump and the log are then untouched.
     ///
     /// # Panics
     ///
-    /// Panics if the system will not start the background thread.
+    /// Panics if the system will not start a background thread.
     pub fn open(self, folder: impl AsRef<Path>) -> Result<Store, StoreError> {
-        let Self { mut keyspace, settings, is_threadless, hook } = self;
-        let (folder, appendonly) = (Folder::open(folder.as_ref(), hook)?, settings.appendonly);
-        let place = folder.file(LOG);
-        // Redis makes an empty log when it is told to keep one, whatever its dump holds.
-        let log = place.open()?.filter(|file| !file.metadata().is_ok_and(|it| it.len() == 0));
-        let (recovered, is_saved) = match log {
-            Some(_) if !appendonly => return Err(StoreError::UnwantedLog { path: place.path }),
-            Some(file) => (Some(disk::recover(&folder, &file, &mut keyspace)?), false),
-            None => (None, disk::load_dump(&folder, &mut keyspace)?),
-        };
+        let Self { mut keyspace, settings, is_threadless, load_options, hook } = self;
+        let (mut folder, log) = (Folder::open(folder.as_ref(), hook)?, Arc::<Log>::default());
+        let wanted_log = settings.appendonly.then(|| log.clone());
+        let recovered =
+            disk::recover(&mut folder, &mut keyspace, wanted_log.as_deref(), load_options)?;
+        let keys: u64 = keyspace.databases().iter().map(|database| database.dbsize() as u64).sum();
 
-        let shared = Shared::new(keyspace, settings, Some(folder), is_threadless);
-        shared.step(|state| {
-            let keys = state.keyspace.databases().iter().map(|database| database.dbsize() as u64);
-            state.changes = if is_saved { 0 } else { keys.sum() };
-            state.set_logging(recovered.is_some());
-        });
-        let torn_tail = match recovered {
-            Some((file, sizes, torn_tail)) => {
-                shared.log.resume(file, sizes);
-                torn_tail
-            }
-            None if appendonly => shared.run(Job::StartLog).map(|()| None)?,
-            None => None,
-        };
-        Ok(start(shared, torn_tail))
+        let shared = Shared::new(keyspace, settings, Some(folder), log, is_threadless);
+        shared.jobs.status().unsaved_at_open = if recovered.is_from_dump { 0 } else { keys };
+        let needs_first_log = wanted_log.is_some() && shared.log.sizes().is_none();
+        shared.step(|state| state.set_logging(wanted_log));
+        if needs_first_log && let Err(error) = shared.run_with_permit(Job::Rewrite) {
+            let is_in_no_file = keys > 0 && recovered.report.is_none();
+            shared.log.await_rewrite(error.if_disk_is_full()?, is_in_no_file);
+        }
+        Ok(start(shared, recovered))
     }
 }
 
-fn start(shared: Arc<Shared>, torn_tail: Option<TornTail>) -> Store {
+fn start(shared: Arc<Shared>, recovered: Recovered) -> Store {
     shared.start_background();
-    Store { owner: Arc::new(Owner { shared, torn_tail }) }
+    Store { owner: Arc::new(Owner { shared, recovered }) }
 }
 
 impl fmt::Debug for StoreBuilder {

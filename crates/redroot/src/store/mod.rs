@@ -1,39 +1,39 @@
 //! A keyspace shared between threads and kept on disk.
 
 mod background;
-pub(crate) mod bell;
+pub(crate) mod blocking;
 mod builder;
-pub(crate) mod channels;
-pub(crate) mod inbox;
-mod pop;
-mod roster;
-pub(crate) mod saving;
+pub(crate) mod jobs;
+mod lifecycle;
+pub(crate) mod pubsub;
+mod saving;
 mod shared;
 mod state;
-mod subscription;
-mod tap;
-pub(crate) mod waiters;
+mod wait_queues;
 pub(crate) mod watches;
 
 use std::fmt;
 use std::path::Path;
 use std::sync::Arc;
 
-use keyspace::Keyspace;
+use keyspace::{Keyspace, LoadReport};
 
+pub use self::blocking::Pop;
 pub use self::builder::StoreBuilder;
-pub use self::inbox::Message;
-pub use self::pop::Pop;
-pub(crate) use self::roster::name_cost;
-use self::saving::Job;
-pub(crate) use self::shared::{FinalSave, Shared};
+use self::jobs::Job;
+pub(crate) use self::lifecycle::Closing;
+pub use self::pubsub::{Message, Subscription};
+pub(crate) use self::shared::{Frontend, Shared};
 pub(crate) use self::state::State;
-pub use self::subscription::Subscription;
-use crate::{Settings, StoreError, TornTail};
+pub(crate) use self::wait_queues::name_cost;
+use crate::disk::{Recovered, TornTail};
+use crate::error::StoreError;
+use crate::settings::Settings;
 
 /// A [`Keyspace`] that threads share, in memory or kept on disk.
 ///
-/// Clones are cheap, and are all the same store. It closes when the last one is dropped.
+/// Clones are cheap, and are all the same store. It closes when the last one is dropped. What fails
+/// in the background, such as a save, is reported through the [`log`] facade.
 ///
 /// ```
 /// let store = redroot::Store::new(); // or `Store::open(folder)?`
@@ -54,13 +54,14 @@ pub struct Store {
 /// What keeps a store open. Its threads, pops and subscriptions hold only what is [`Shared`].
 struct Owner {
     shared: Arc<Shared>,
-    torn_tail: Option<TornTail>,
+    recovered: Recovered,
 }
 
 impl Drop for Owner {
     fn drop(&mut self) {
-        // Whoever wants the error calls `close`.
-        _ = self.shared.close(FinalSave::IfNeeded);
+        if let Err(error) = self.shared.close(Closing::Final) {
+            log::error!("the store was dropped with writes that may not be on disk: {error}");
+        }
     }
 }
 
@@ -97,18 +98,22 @@ impl Store {
     /// Runs `reads` beside other readers, while nothing writes. Database 0 is selected.
     ///
     /// Time goes on, so a key can expire between two calls. A reader can see a write whose own
-    /// thread is still waiting for the disk. As with any lock, `reads` must not use the store.
+    /// thread is still waiting for the disk.
+    ///
+    /// # Panics
+    ///
+    /// Panics if it is called inside a [`write`](Self::write) of the same store.
     #[inline]
     pub fn read<T>(&self, reads: impl FnOnce(&Keyspace) -> T) -> T {
-        reads(&self.shared().read().keyspace)
+        self.shared().read_keyspace(reads)
     }
 
     /// Runs `writes` as one step: nobody sees a part of it, and a crash leaves all of it or none.
     /// Database 0 is selected at first, and time stands still.
     ///
     /// As in Redis's `MULTI`, nothing is rolled back. What was written before an error or a panic
-    /// stays, and is logged. The store keeps its own observer attached, and takes any other off. As
-    /// with any lock, `writes` must not use the store, or drop a client, pop or subscription of it.
+    /// stays, and is logged. So once `writes` has changed anything, the memory limit evicts what it can
+    /// and fails nothing more. `writes` may [`publish`](Self::publish).
     ///
     /// ```
     /// # let store = redroot::Store::new();
@@ -123,14 +128,20 @@ impl Store {
     /// # Errors
     ///
     /// Fails if `writes` does, if the store is closed, or if its log has failed.
+    ///
+    /// # Panics
+    ///
+    /// Panics if it is called inside a closure of the same store, where it would wait for itself. So
+    /// does every other call that needs the lock, such as a save or a client's command.
     #[inline]
     pub fn write<T>(
         &self,
         writes: impl FnOnce(&mut Keyspace) -> keyspace::Result<T>,
     ) -> Result<T, StoreError> {
         let shared = self.shared();
+        shared.retry_log();
         let (outcome, position) =
-            shared.step(|state| shared.admit().map(|()| writes(&mut state.keyspace)));
+            shared.step(|state| shared.check_writable().map(|()| writes(&mut state.keyspace)));
         let outcome = outcome?;
         shared.log.commit(position).map_err(StoreError::after_write)?;
         Ok(outcome?)
@@ -168,7 +179,7 @@ impl Store {
     }
 
     /// Replaces the log with a short one that gives the same state, while other threads go on
-    /// writing. The store does this by itself once the log has doubled, or has failed.
+    /// writing. The store does this by itself once the log has doubled, or a sync has failed.
     ///
     /// # Errors
     ///
@@ -186,33 +197,40 @@ impl Store {
     ///
     /// Fails if the log does.
     pub fn sync(&self) -> Result<(), StoreError> {
-        self.shared().log.sync()
+        self.shared().sync()
     }
 
-    /// Does one round of what the background thread does, and returns whether work remains.
+    /// Does one round of what the background threads do, and returns whether work remains.
     ///
     /// A round frees some expired keys and removed values, and does any sync, rewrite or save that is
-    /// due. A store [without that thread](StoreBuilder::without_threads) needs about ten a second.
+    /// due. A store [without those threads](StoreBuilder::without_threads) needs about ten a second.
     pub fn maintain(&self) -> bool {
-        self.shared().maintain()
+        self.shared().maintain_files();
+        self.shared().maintain_keyspace()
     }
 
     /// Returns what opening found at the end of the log and set aside, if anything.
     pub fn torn_tail(&self) -> Option<&TornTail> {
-        self.owner.torn_tail.as_ref()
+        self.owner.recovered.torn_tail.as_ref()
+    }
+
+    /// Returns what opening took and left out of the dump, or of the dump that the log starts with.
+    /// There is none if there was no file.
+    pub fn load_report(&self) -> Option<&LoadReport> {
+        self.owner.recovered.report.as_ref()
     }
 
     /// Closes the store for all its clones: syncs the log or else saves a dump, ends the threads,
     /// pops and subscriptions, and unlocks the folder. Reads go on, and writes fail.
     ///
-    /// Dropping the last clone does the same, but cannot report an error.
+    /// Dropping the last clone does the same, but can only log an error.
     ///
     /// # Errors
     ///
-    /// Fails if some write may not be on disk. The store is closed all the same, and its data can
-    /// still be read and [saved](Keyspace::save) elsewhere.
+    /// Fails if some write may not be on disk. The store then takes no more writes, but keeps its data
+    /// and its folder. Call this again once the cause is gone, or [save](Keyspace::save) elsewhere.
     pub fn close(&self) -> Result<(), StoreError> {
-        self.shared().close(FinalSave::IfNeeded)
+        self.shared().close(Closing::Retryable)
     }
 
     /// Returns whether the store has been closed, by [`close`](Self::close) or a `SHUTDOWN`.

@@ -9,16 +9,16 @@ use dict::Dict;
 use keyspace::{Event, EventClass, Keyspace};
 use sds::Sds;
 
-use super::roster::{KeyRoster, name_cost};
+use super::wait_queues::{KeyWaitQueues, name_cost};
 
 /// Every watch, by key.
 #[derive(Default)]
-pub(crate) struct Watches(KeyRoster<Watch>);
+pub(crate) struct Watches(KeyWaitQueues<Watch>);
 
 struct Watch {
-    /// Whether the key existed when the watch began. Unless it is spoiled, that still holds.
+    /// Whether the key existed when the watch began. Unless it is dirty, that still holds.
     existed: bool,
-    is_spoiled: Arc<AtomicBool>,
+    is_dirty: Arc<AtomicBool>,
 }
 
 /// One client's watches.
@@ -26,7 +26,7 @@ struct Watch {
 pub(crate) struct Watcher {
     keys: Dict<(usize, Sds), (bool, Handle)>,
     pub(crate) bytes: usize,
-    is_spoiled: Arc<AtomicBool>,
+    is_dirty: Arc<AtomicBool>,
 }
 
 impl Watcher {
@@ -40,8 +40,8 @@ fn exists(keyspace: &Keyspace, db: usize, key: &[u8]) -> bool {
 }
 
 impl Watch {
-    fn spoil(&self) {
-        self.is_spoiled.store(true, Relaxed);
+    fn mark_dirty(&self) {
+        self.is_dirty.store(true, Relaxed);
     }
 }
 
@@ -60,18 +60,18 @@ impl Watches {
     ) {
         watcher.keys.entry((db, key.into())).or_insert_with(|| {
             watcher.bytes += name_cost(key);
-            let (existed, is_spoiled) = (exists(keyspace, db, key), watcher.is_spoiled.clone());
-            (existed, self.0.join(db, key, Watch { existed, is_spoiled }))
+            let (existed, is_dirty) = (exists(keyspace, db, key), watcher.is_dirty.clone());
+            (existed, self.0.join(db, key, Watch { existed, is_dirty }))
         });
     }
 
     /// Ends a client's watches, and returns whether any of the keys has changed or expired.
     pub(crate) fn unwatch(&mut self, watcher: &mut Watcher, keyspace: &Keyspace) -> bool {
         watcher.bytes = 0;
-        let mut has_changed = watcher.is_spoiled.swap(false, Relaxed);
-        for ((db, key), (existed, place)) in watcher.keys.drain() {
+        let mut has_changed = watcher.is_dirty.swap(false, Relaxed);
+        for ((db, key), (existed, handle)) in watcher.keys.drain() {
             has_changed |= existed && !exists(keyspace, db, &key);
-            self.0.leave(db, &key, &place);
+            self.0.leave(db, &key, &handle);
         }
         has_changed
     }
@@ -79,18 +79,18 @@ impl Watches {
     pub(super) fn touch(&self, db: usize, key: &[u8], event: Event) {
         // Freeing a key that had already expired changes nothing that the watcher saw.
         let is_change = |watch: &&Watch| watch.existed || event.class() != EventClass::Expired;
-        self.0.of_key(db, key).filter(is_change).for_each(Watch::spoil);
+        self.0.of_key(db, key).filter(is_change).for_each(Watch::mark_dirty);
     }
 
     /// Notes that a database has been flushed or swapped.
     pub(super) fn touch_database(&self, db: usize, keyspace: &Keyspace) {
         for (key, watches) in self.0.of_database(db) {
             let exists = exists(keyspace, db, key);
-            watches.iter().filter(|watch| watch.existed || exists).for_each(Watch::spoil);
+            watches.iter().filter(|watch| watch.existed || exists).for_each(Watch::mark_dirty);
         }
     }
 
     pub(super) fn touch_all(&self) {
-        self.0.members().for_each(Watch::spoil);
+        self.0.members().for_each(Watch::mark_dirty);
     }
 }

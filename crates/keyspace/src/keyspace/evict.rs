@@ -1,0 +1,184 @@
+//! Staying under the memory limit.
+//!
+//! LRU and LFU are approximate, as in Redis: each eviction looks at a few keys, and a pool keeps the
+//! best candidates between evictions. Where Redis draws keys at random, a cursor sweeps the table a
+//! bucket at a time. That looks at every key equally often, and its cache misses overlap.
+
+use rand::RngExt;
+use redis_object::Value;
+
+use crate::storage::access::Access;
+use crate::storage::entry::Entry;
+use crate::{Database, Error, Event, Keyspace, Policy, Result, has_expired};
+
+const POOL: usize = 16;
+/// The LRU ticks that pass while as many bytes are added as the limit allows.
+const TICKS_A_TURNOVER: usize = 64;
+
+#[derive(Default)]
+pub(super) struct EvictionPool {
+    /// The best candidate comes last.
+    candidates: Vec<Candidate>,
+    grown_this_tick: usize,
+}
+
+/// A key as it was when it was looked at. It is passed over if it has been used since.
+#[derive(Clone, Copy, PartialEq, Eq)]
+struct Candidate {
+    db: usize,
+    hash: u64,
+    clock: u32,
+}
+
+impl EvictionPool {
+    fn offer(&mut self, access: Access<'_>, db: usize, database: &Database, entry: &Entry) {
+        let clock = entry.clock();
+        let is_worse = |other: &Candidate| access.staleness(other.clock) < access.staleness(clock);
+        let is_full = self.candidates.len() == POOL;
+        if is_full && !is_worse(&self.candidates[0]) {
+            return;
+        }
+        let candidate = Candidate { db, hash: database.env.hash(entry.key()), clock };
+        if !self.candidates.contains(&candidate) {
+            self.candidates.drain(..usize::from(is_full));
+            self.candidates.insert(self.candidates.partition_point(is_worse), candidate);
+        }
+    }
+}
+
+impl Database {
+    /// Returns the number of keys that `policy` may take.
+    fn evictable(&self, policy: Policy) -> usize {
+        match policy {
+            Policy::NoEviction => 0,
+            _ if policy.is_volatile() => self.accounting.deadlines.len(),
+            _ => self.table.len(),
+        }
+    }
+
+    fn random_expiring(&self) -> Option<&Entry> {
+        let rank = self.env.rng().random_range(0..self.accounting.deadlines.len().max(1));
+        self.accounting.deadlines.get(rank).map(|pair| self.by_deadline(pair))
+    }
+}
+
+impl Keyspace {
+    /// Lets the LRU clock run with the bytes that writes add, which is what pushes old keys out.
+    #[inline]
+    pub(crate) fn age_keys(&mut self, grown: usize, limit: usize) {
+        if self.context.config.maxmemory_policy.is_lru() {
+            self.pool.grown_this_tick += grown;
+            if self.pool.grown_this_tick > limit / TICKS_A_TURNOVER {
+                self.pool.grown_this_tick = 0;
+                self.env.access().add_tick();
+            }
+        }
+    }
+
+    /// Evicts down to the memory limit, as a write that needs memory does first. Values that are waiting
+    /// to be freed do not count.
+    ///
+    /// # Errors
+    ///
+    /// Fails with [`Error::OutOfMemory`] if such a write would.
+    #[inline]
+    pub fn make_room(&mut self) -> Result<()> {
+        let exceeded = self.context.config.maxmemory.filter(|&limit| self.context.used > limit);
+        exceeded.map_or(Ok(()), |limit| self.evict_down_to(limit))
+    }
+
+    fn evict_down_to(&mut self, limit: usize) -> Result<()> {
+        let step = self.context.journal().map(|step| (step.is_limit_waived, step.has_written));
+        let (is_limit_waived, has_written) = step.unwrap_or_default();
+        while self.context.used > limit && !is_limit_waived {
+            if !self.evict() {
+                // A store's step cannot be rolled back, so it is not failed halfway.
+                return if has_written { Ok(()) } else { Err(Error::OutOfMemory) };
+            }
+        }
+        Ok(())
+    }
+
+    /// Frees a key that has expired or else one that the policy picks, if there is any.
+    pub(crate) fn evict(&mut self) -> bool {
+        let (now, policy) = (self.env.now(), self.context.config.maxmemory_policy);
+        let deadlines = self.databases.iter().map(|database| database.accounting.deadlines.first());
+        let nearest = deadlines.zip(0..).filter_map(|(first, db)| Some((first?, db))).min();
+        let victim = match nearest {
+            Some((first, db)) if has_expired(first.0, now) || policy == Policy::VolatileTtl => {
+                Some((db, self.databases[db].by_deadline(first)))
+            }
+            _ if policy.is_lru() || policy.is_lfu() => self.stalest(policy),
+            _ if policy == Policy::NoEviction => None,
+            _ => self.random_victim(policy),
+        };
+        let Some((db, key)) = victim.map(|(db, entry)| (db, Value::copied(entry.key()))) else {
+            return false;
+        };
+        let evicted = self.with_slot(db, &key, |slot| slot.remove(Event::EVICTED));
+        self.context.stats.evicted_keys += u64::from(evicted);
+        true
+    }
+
+    pub(crate) fn evictable_in_all(&self, policy: Policy) -> usize {
+        self.databases.iter().map(|database| database.evictable(policy)).sum()
+    }
+
+    fn random_victim(&self, policy: Policy) -> Option<(usize, &Entry)> {
+        let mut rng = self.env.rng();
+        let rank = rng.random_range(0..self.evictable_in_all(policy).max(1));
+        let mut passed = 0;
+        let db = self.databases.iter().position(|database| {
+            passed += database.evictable(policy);
+            rank < passed
+        })?;
+        let database = &self.databases[db];
+        let entry = if policy.is_volatile() {
+            database.random_expiring()
+        } else {
+            database.table.random(&mut rng)
+        };
+        Some((db, entry?))
+    }
+
+    fn stalest(&mut self, policy: Policy) -> Option<(usize, &Entry)> {
+        if self.evictable_in_all(policy) == 0 {
+            return None;
+        }
+        loop {
+            self.fill_pool(policy);
+            while let Some(Candidate { db, hash, clock }) = self.pool.candidates.pop() {
+                let unchanged = |entry: &Entry| {
+                    entry.clock() == clock && (entry.deadline().is_some() || !policy.is_volatile())
+                };
+                if self.databases[db].by_hash(hash, unchanged).is_some() {
+                    return self.databases[db].by_hash(hash, unchanged).map(|entry| (db, entry));
+                }
+            }
+        }
+    }
+
+    fn fill_pool(&mut self, policy: Policy) {
+        for (db, database) in self.databases.iter_mut().enumerate() {
+            let samples =
+                database.evictable(policy).min(self.context.config.maxmemory_samples.max(1));
+            if samples == 0 {
+                continue;
+            }
+            let (access, mut cursor, mut seen) =
+                (database.env.access(), database.eviction_cursor, 0);
+            while seen < samples {
+                let mut offer = |entry| {
+                    self.pool.offer(access, db, database, entry);
+                    seen += 1;
+                };
+                if policy.is_volatile() {
+                    database.random_expiring().into_iter().for_each(offer);
+                } else {
+                    cursor = database.table.scan(cursor, &mut offer);
+                }
+            }
+            database.eviction_cursor = cursor;
+        }
+    }
+}

@@ -1,0 +1,159 @@
+//! The shapes that a write can have: on one key or on several, adding or taking away.
+//!
+//! Each begins with a share of the background work and, if it can need memory, evicts down to the
+//! limit. Then it takes each key that it changes through the gate.
+
+use redis_object::{Collection, Limits, Object};
+
+use crate::gate::{self, ChangeRecorder, Slot};
+use crate::journal::Derivation;
+use crate::storage::entry::Content;
+use crate::{Database, Event, Keyspace, Result};
+
+/// Whether a write can need more memory, and so is refused at the limit.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Need {
+    Memory,
+    Nothing,
+}
+
+impl Keyspace {
+    #[inline]
+    fn begin_write(&mut self, need: Need) -> Result<()> {
+        let grown = self.context.used.saturating_sub(self.context.used_before);
+        self.maintain_a_little();
+        let room = self.context.config.maxmemory.map_or(Ok(()), |limit| {
+            self.age_keys(grown, limit);
+            if need == Need::Memory { self.make_room() } else { Ok(()) }
+        });
+        self.context.used_before = self.context.used;
+        room
+    }
+
+    /// Runs a part of a write that has begun, on one key of any database.
+    #[inline]
+    pub(crate) fn with_slot<R>(
+        &mut self,
+        db: usize,
+        key: &[u8],
+        write: impl FnOnce(&mut Slot<'_>) -> R,
+    ) -> R {
+        gate::with_slot(&mut self.databases[db], &mut self.context, db, key, write)
+    }
+
+    /// Runs a write on one key of the selected database.
+    #[inline]
+    pub(crate) fn write<R>(
+        &mut self,
+        need: Need,
+        key: &[u8],
+        write: impl FnOnce(&mut Slot<'_>) -> Result<R>,
+    ) -> Result<R> {
+        self.begin_write(need)?;
+        self.with_slot(self.selected, key, write)
+    }
+
+    /// Runs a write on several keys, each of which it takes through [`with_slot`](Self::with_slot). None is
+    /// evicted or expires meanwhile, so what the write has checked stays true.
+    #[inline]
+    pub(crate) fn write_many<R>(
+        &mut self,
+        need: Need,
+        write: impl FnOnce(&mut Self) -> Result<R>,
+    ) -> Result<R> {
+        self.begin_write(need)?;
+        self.at_one_time(write)
+    }
+
+    /// Runs a write that adds to a collection, which is made if need be.
+    #[inline]
+    pub(crate) fn grow<C: Collection, R>(
+        &mut self,
+        key: &[u8],
+        write: impl FnOnce(&mut C, &mut ChangeRecorder<'_>) -> Result<R>,
+    ) -> Result<R> {
+        self.write(Need::Memory, key, |slot| {
+            let (collection, recorder) = slot.collection_or_new()?;
+            write(collection, recorder)
+        })
+    }
+
+    /// Runs a write that takes from a collection. If there is none, the result is the default.
+    #[inline]
+    pub(crate) fn shrink<C: Collection, R: Default>(
+        &mut self,
+        key: &[u8],
+        write: impl FnOnce(&mut C, &mut ChangeRecorder<'_>) -> R,
+    ) -> Result<R> {
+        self.write(Need::Nothing, key, |slot| slot.edit(write))
+    }
+
+    /// Runs a write that takes from the first of these collections that exists.
+    pub(crate) fn shrink_first<K: AsRef<[u8]>, C: Collection, R: Default>(
+        &mut self,
+        keys: impl IntoIterator<Item = K>,
+        write: impl FnOnce(&mut C, &mut ChangeRecorder<'_>) -> R,
+    ) -> Result<Option<(K, R)>> {
+        self.write_many(Need::Nothing, |this| {
+            let Some(key) = keys.into_iter().find(|key| this.exists(key)) else { return Ok(None) };
+            let result = this.with_slot(this.selected, key.as_ref(), |slot| slot.edit(write))?;
+            Ok(Some((key, result)))
+        })
+    }
+
+    /// Stores the collection that `compute` makes of other keys, and returns its length. An empty
+    /// one removes the key. `derive` gives the command that would do the same, if there is one.
+    pub(crate) fn store<'a, C: Collection>(
+        &mut self,
+        key: &[u8],
+        event: Event,
+        compute: impl FnOnce(&Database, &Limits) -> Result<C>,
+        derive: impl FnOnce(&Self) -> Option<Derivation<'a>>,
+    ) -> Result<usize> {
+        self.write_many(Need::Memory, |this| {
+            let result = compute(this, &this.context.config.limits)?;
+            Ok(this.store_result(key, result.into(), event, derive))
+        })
+    }
+
+    /// Does the same for a value that has been computed already, in a write that has begun.
+    pub(crate) fn store_result<'a>(
+        &mut self,
+        key: &[u8],
+        value: Object,
+        event: Event,
+        derive: impl FnOnce(&Self) -> Option<Derivation<'a>>,
+    ) -> usize {
+        let len = value.view().len();
+        match len {
+            0 => _ = self.with_slot(self.selected, key, |slot| slot.remove(Event::DEL)),
+            _ => self.store_derived((self.selected, key), value, None, event, derive),
+        }
+        len
+    }
+
+    /// Gives a key of any database a value that comes from keys of the selected one. A log gets the
+    /// command that `derive` gives, if that is smaller than the value.
+    pub(crate) fn store_derived<'a>(
+        &mut self,
+        (db, key): (usize, &[u8]),
+        value: Object,
+        deadline: Option<i64>,
+        event: Event,
+        derive: impl FnOnce(&Self) -> Option<Derivation<'a>>,
+    ) {
+        let is_logging = self.context.journal().is_some_and(|journal| journal.commands.is_some());
+        let command = is_logging.then(|| derive(self)).flatten();
+        let Some(command) = command.filter(|command| command.size() < value.heap_bytes()) else {
+            return self
+                .with_slot(db, key, |slot| slot.replace(Content::Object(value), deadline, event));
+        };
+        // Nothing expires in a replay, so the log has to remove each source that was read as absent.
+        for source in command.sources() {
+            if !self.exists(source) {
+                self.with_slot(self.selected, source, |_| ());
+            }
+        }
+        self.with_slot(db, key, |slot| slot.replace_derived(value, deadline, event, &command));
+    }
+}

@@ -1,0 +1,8 @@
+//! How a database lies in memory, and how a read finds a key in it.
+
+pub(crate) mod access;
+pub(crate) mod database;
+pub(crate) mod deadlines;
+pub(crate) mod entry;
+pub(crate) mod env;
+pub(crate) mod garbage;

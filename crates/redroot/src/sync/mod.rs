@@ -1,0 +1,13 @@
+//! Locks and wakers, as the rest of the crate uses them.
+
+pub(crate) mod reentry;
+mod waker;
+
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+pub(crate) use self::waker::{WakerSlot, block_on, deadline};
+
+/// Locks a mutex. What the crate keeps in one is whole between any two calls that can panic.
+pub(crate) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
