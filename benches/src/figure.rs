@@ -12,17 +12,20 @@ pub enum Unit {
     Nanoseconds,
     /// Memory.
     Bytes,
+    /// The processor's instructions.
+    Instructions,
     /// A hit rate: the one unit of which more is better.
     Percent,
 }
 
 impl Unit {
-    const ALL: [Self; 3] = [Self::Nanoseconds, Self::Bytes, Self::Percent];
+    const ALL: [Self; 4] = [Self::Nanoseconds, Self::Bytes, Self::Instructions, Self::Percent];
 
     fn symbol(self) -> &'static str {
         match self {
             Self::Nanoseconds => "ns",
             Self::Bytes => "B",
+            Self::Instructions => "instr.",
             Self::Percent => "%",
         }
     }

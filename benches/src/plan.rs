@@ -64,6 +64,11 @@ impl Plan {
         self.effort
     }
 
+    /// Tells whether this is a run of `cargo test`, which reports nothing.
+    pub fn is_test(&self) -> bool {
+        self.is_test
+    }
+
     /// Returns the arguments that pass this plan on to a program.
     pub fn to_args(&self) -> [&str; 2] {
         [self.effort.flag(), &self.filter]

@@ -1,27 +1,31 @@
 //! `cargo xtask bench`: everything in benches/, beside its peers and against its target.
 
 mod charts;
+mod logging;
 mod machine;
+mod observe;
 mod page;
+mod programs;
 mod run;
 mod serving;
+mod side;
 mod table;
 mod targets;
 mod valkey;
 
 use std::fs;
-use std::io::{BufRead, BufReader};
 use std::path::{Path, PathBuf};
-use std::process::{Command, Stdio};
+use std::process::Command;
 
 use anyhow::{Context, Result, ensure};
-use benches::{Effort, Figure, Plan};
-use serde_json::Value as Json;
+use benches::{Effort, OURS, Plan};
 
 use self::machine::Watch;
+use self::programs::figures_of;
 use self::run::Run;
+use self::side::{BASELINE, Side};
 use self::valkey::Valkey;
-use crate::cargo::{build_program, cargo, output, root};
+use crate::cargo::{build_program, root};
 
 /// Measure speed and memory beside the best peers
 ///
@@ -36,7 +40,7 @@ pub(crate) struct Bench {
     /// Make fewer passes, at smaller sizes
     #[arg(long)]
     quick: bool,
-    /// Rewrite the figures in docs/performance.md and the charts, once the whole run has ended
+    /// Rewrite the figures in docs/benchmarks.md and the charts, once the whole run has ended
     #[arg(long)]
     report: bool,
     /// Measure nothing, and write the report from the last whole run
@@ -51,6 +55,9 @@ pub(crate) struct Bench {
     /// The jemalloc to preload into a Valkey that was built without it [default: the system's]
     #[arg(long, value_name = "PATH")]
     jemalloc: Option<PathBuf>,
+    /// Another build of the redroot program, to take turns with in the benchmarks of servers
+    #[arg(long, value_name = "PATH", requires = "filter")]
+    baseline: Option<PathBuf>,
 }
 
 impl Bench {
@@ -61,7 +68,7 @@ impl Bench {
         let run = if self.redraw { Run::read(&kept)? } else { self.measure(&folder)? };
 
         let rows = run.rows();
-        ensure!(!rows.is_empty(), "no benchmark matches; docs/performance.md has their names");
+        ensure!(!rows.is_empty(), "no benchmark matches; docs/benchmarks.md has their names");
         if self.filter.is_none() {
             targets::check_coverage(&rows)?;
         }
@@ -95,81 +102,58 @@ impl Bench {
             (_, true) => Effort::Quick,
             _ => Effort::Full,
         };
-        let plan = Plan::new(effort, self.filter.as_deref().unwrap_or_default());
+        let filter = self.filter.as_deref().unwrap_or_default();
+        let plan = Plan::new(effort, filter);
         let source = machine::source();
-        let [speed, heap, footprint] = build(effort)?;
+        let has_servers = serving::is_wanted(&plan) || logging::is_wanted(&plan);
+        let programs = programs::build(effort, programs::for_filter(filter))?;
         // A Valkey that will not start should not come to light ten minutes in.
         let start = || Valkey::find(self.valkey.as_deref(), self.jemalloc.as_deref(), folder);
-        let valkey =
-            (valkey::is_wanted(&plan) || serving::is_wanted(&plan)).then(start).transpose()?;
-        let profile = if self.check { "dev" } else { "release" };
-        let program = serving::is_wanted(&plan).then(|| build_program(profile)).transpose()?;
+        let valkey = (valkey::is_wanted(&plan) || has_servers).then(start).transpose()?;
+        let sides = match &valkey {
+            Some(valkey) if has_servers => self.sides(effort, valkey, folder)?,
+            _ => Vec::new(),
+        };
+        let slow_disk = programs::build_slow_disk()?;
 
         let (watch, mut run) = (Watch::start(), Run::default());
-        for program in [&speed, &heap, &footprint] {
+        for program in &programs {
             run.figures.extend(figures_of(Command::new(program).args(plan.to_args()))?);
         }
+        run.figures.extend(targets::budgets(&run.figures));
         // Dumps count only when they are timed in turns with Valkey.
         run.figures.retain(|figure| !figure.name.starts_with("dump/"));
         if let Some(valkey) = &valkey {
             run.figures.extend(valkey.resident(&plan)?);
-            run.figures.extend(valkey.dumps(&plan, &footprint)?);
+            if valkey::wants_dumps(&plan) {
+                let footprint = programs::build(effort, &["footprint"])?.remove(0);
+                run.figures.extend(valkey.dumps(&plan, &footprint)?);
+            }
         }
-        if let Some((valkey, program)) = valkey.as_ref().zip(program) {
-            run.figures.extend(serving::measure(&plan, &program, valkey, folder)?);
-        }
+        run.figures.extend(serving::measure(&plan, &sides)?);
+        run.figures.extend(logging::measure(&plan, &sides, &slow_disk)?);
         run.notes = vec![machine::heading(effort, &source), watch.stop(), machine::hardware()];
         run.notes.extend(valkey.map(|valkey| valkey.description));
         Ok(run)
+    }
+
+    /// Builds our server, and returns it with the others.
+    fn sides(&self, effort: Effort, valkey: &Valkey, folder: &Path) -> Result<Vec<Side>> {
+        let program = build_program(if self.check { "dev" } else { "release" })?;
+        let mut sides = vec![Side::new(OURS, &program, folder)];
+        // A run that is not a full one makes do with the allocator that Valkey is usually built with.
+        let skipped = if effort == Effort::Full { 0 } else { valkey.allocators.len() - 1 };
+        sides.extend_from_slice(&valkey.allocators[skipped..]);
+        sides.extend(self.baseline.iter().map(|program| Side::new(BASELINE, program, folder)));
+        Ok(sides)
     }
 }
 
 /// Returns each file of the report with its text, so that all are made before any is written.
 fn report(run: &Run) -> Result<Vec<(PathBuf, String)>> {
     let docs = root().join("docs");
-    let path = docs.join("performance.md");
+    let path = docs.join("benchmarks.md");
     let page = page::rewrite(&fs::read_to_string(&path)?, run)?;
     let charts = charts::draw(run)?.map(|(name, svg)| (docs.join("charts").join(name), svg));
     Ok(charts.into_iter().chain([(path, page)]).collect())
-}
-
-/// Builds the benchmark programs, and returns their paths.
-fn build(effort: Effort) -> Result<[PathBuf; 3]> {
-    // A check picks the same features as the workspace's tests, and so shares their build.
-    let scope = match effort {
-        Effort::Check => ["test", "--workspace"],
-        Effort::Quick | Effort::Full => ["bench", "--package=redroot-benches"],
-    };
-    let mut cargo = cargo();
-    cargo.args(scope).args(["--features=redroot-benches/kevy", "--bench=*", "--no-run"]);
-    let messages = output(cargo.arg("--message-format=json-render-diagnostics"))?;
-    let messages: Vec<Json> =
-        messages.lines().map(serde_json::from_str).collect::<Result<_, _>>()?;
-    let path = |name: &str| {
-        let mut built = messages.iter().filter(|message| message["target"]["name"] == name);
-        let path = built.find_map(|message| message["executable"].as_str());
-        path.map(PathBuf::from).with_context(|| format!("cargo built no program named {name}"))
-    };
-    Ok([path("speed")?, path("heap")?, path("footprint")?])
-}
-
-/// Runs a benchmark program, and returns the figures that it prints.
-fn figures_of(program: &mut Command) -> Result<Vec<Figure>> {
-    let mut child = program.stdout(Stdio::piped()).spawn()?;
-    let lines = BufReader::new(child.stdout.take().expect("the output is piped")).lines();
-    let mut suite = String::new();
-    let read = |line: std::io::Result<String>| {
-        let line = line?;
-        let figure = Figure::parse(&line).with_context(|| format!("{line:?} is no figure"))?;
-        let prefix = figure.name.split('/').next().unwrap_or_default();
-        if prefix != suite && prefix != "dump" {
-            suite = prefix.into();
-            eprintln!("measuring {suite}");
-        }
-        Ok(figure)
-    };
-    let figures = lines.map(read).collect();
-    let status = child.wait()?;
-    ensure!(status.success(), "{} ended with {status}", program.get_program().display());
-    figures
 }

@@ -1,4 +1,4 @@
-//! The figures in docs/performance.md.
+//! The figures in docs/benchmarks.md.
 //!
 //! The page marks each place with `<!-- figures: WHAT -->` and `<!-- end -->`. WHAT is `run`,
 //! `targets`, or globs for the names of benchmarks. All else on the page is left as it is.

@@ -67,7 +67,7 @@ impl Row<'_> {
     pub(super) fn against(&self, peer: &Figure) -> f64 {
         match self.ours.unit {
             Unit::Percent => self.ours.value - peer.value,
-            Unit::Nanoseconds | Unit::Bytes => self.ours.value / peer.value,
+            Unit::Nanoseconds | Unit::Bytes | Unit::Instructions => self.ours.value / peer.value,
         }
     }
 

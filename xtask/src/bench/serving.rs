@@ -1,16 +1,17 @@
 //! Our server beside Valkey: CPU time under redis-benchmark, and what a snapshot costs.
 
-use std::path::Path;
+use std::time::Instant;
 use std::{fs, process};
 
 use anyhow::{Context, Result, ensure};
 use benches::resident::bytes_of;
-use benches::{Effort, Figure, OURS, Plan, Unit};
+use benches::{Effort, Figure, Plan, Unit};
 
-use super::valkey::{Valkey, best_of_each, time};
+use super::side::{Side, best_of_each};
+use super::valkey::time;
 use crate::cargo::output;
 use crate::conform::frame::Command;
-use crate::conform::server::{Server, serve};
+use crate::conform::server::Server;
 
 const KEYS: usize = 5_000_000;
 const MEMBERS: usize = 1_000_000;
@@ -22,12 +23,32 @@ struct Load {
     requests: usize,
     flags: &'static str,
     tests: &'static [&'static str],
+    /// The server's flags.
+    settings: &'static str,
 }
 
-const LOADS: [Load; 3] = [
-    Load { name: "plain", requests: 50_000, flags: "-c 50", tests: &TESTS },
-    Load { name: "pipelined", requests: 400_000, flags: "-c 50 -P 16", tests: &TESTS },
-    Load { name: "1000-clients", requests: 50_000, flags: "-c 1000", tests: &["set"] },
+const PLAIN: Load =
+    Load { name: "plain", requests: 50_000, flags: "-c 50", tests: &TESTS, settings: "" };
+const PIPELINED: Load =
+    Load { name: "pipelined", requests: 400_000, flags: "-c 50 -P 16", ..PLAIN };
+const LOGGED: Load =
+    Load { name: "logged", tests: &["set"], settings: "--appendonly yes", ..PLAIN };
+/// Its figure is the time on the clock, and not the server's CPU time.
+const ROUND_TRIP: Load =
+    Load { name: "logged-round-trip", requests: 10_000, flags: "-c 1", ..LOGGED };
+
+const LOADS: [Load; 6] = [
+    PLAIN,
+    PIPELINED,
+    Load { name: "1000-clients", flags: "-c 1000", tests: &["set"], ..PLAIN },
+    LOGGED,
+    Load {
+        name: "logged-pipelined",
+        requests: PIPELINED.requests,
+        flags: PIPELINED.flags,
+        ..LOGGED
+    },
+    ROUND_TRIP,
 ];
 
 impl Load {
@@ -52,48 +73,29 @@ pub(super) fn is_wanted(plan: &Plan) -> bool {
     wants_snapshot(plan) || wants_huge_write(plan) || LOADS.iter().any(|load| load.is_wanted(plan))
 }
 
-pub(super) fn measure(
-    plan: &Plan,
-    program: &Path,
-    valkey: &Valkey,
-    folder: &Path,
-) -> Result<Vec<Figure>> {
-    let ours = || Server::start(&mut serve(program), folder, None);
-    let peers = Vec::from_iter(valkey.sides());
-    // A run that is not a full one makes do with the allocator that Valkey is usually built with.
-    let (rounds, peers) = if plan.effort() == Effort::Full {
-        (3, &peers[..])
-    } else {
-        (1, &peers[peers.len() - 1..])
-    };
-    let peers = peers.iter().map(|(name, start)| (&**name, start as &dyn Fn() -> Result<Server>));
+pub(super) fn measure(plan: &Plan, sides: &[Side]) -> Result<Vec<Figure>> {
+    let rounds = if plan.effort() == Effort::Full { 3 } else { 1 };
     let mut figures = Vec::new();
-    for (side, start) in
-        [(OURS, &ours as _)].into_iter().chain(peers).collect::<Vec<_>>().repeat(rounds)
-    {
-        eprintln!("measuring the server: {side}");
+    for side in (0..rounds).flat_map(|_| sides).filter(|_| is_wanted(plan)) {
+        eprintln!("measuring the server: {}", side.name);
         let mut note = |name: &str, size, value, unit| {
-            figures
-                .extend(plan.wants(name, size).then(|| Figure::new(name, size, side, value, unit)));
+            figures.extend(plan.wants(name, size).then(|| side.figure(name, size, value, unit)));
         };
         for load in LOADS.iter().filter(|load| load.is_wanted(plan)) {
-            let (mut server, requests) = (start()?, plan.scaled(load.requests));
+            let (mut server, requests) = (side.start(load.settings)?, plan.scaled(load.requests));
             for test in load.tests {
-                note(
-                    &load.row(test),
-                    requests,
-                    cpu_time(&mut server, load, test, requests)?,
-                    Unit::Nanoseconds,
-                );
+                let time = time_a_request(&mut server, load, test, requests)?;
+                note(&load.row(test), requests, time, Unit::Nanoseconds);
             }
         }
         if wants_snapshot(plan) {
-            let (pause, extra) = snapshot(&mut start()?, plan.scaled(KEYS), side == OURS)?;
+            let (pause, extra) =
+                snapshot(&mut side.start("")?, plan.scaled(KEYS), !side.is_valkey())?;
             note("snapshot/pause", plan.scaled(KEYS), pause, Unit::Nanoseconds);
             note("snapshot/extra-memory", plan.scaled(KEYS), extra, Unit::Bytes);
         }
         if wants_huge_write(plan) {
-            let time = huge_write(&mut start()?, plan.scaled(MEMBERS))?;
+            let time = huge_write(&mut side.start("")?, plan.scaled(MEMBERS))?;
             note(
                 "snapshot/first-write-to-a-huge-set",
                 plan.scaled(MEMBERS),
@@ -114,8 +116,8 @@ fn run_time(process: u32) -> Result<f64> {
     fs::read_dir(format!("/proc/{process}/task"))?.map(of_thread).sum()
 }
 
-/// Returns the server's CPU time a request, with it on the first core and the load on the last.
-fn cpu_time(server: &mut Server, load: &Load, test: &str, requests: usize) -> Result<f64> {
+/// Returns the load's figure, with the server on the first core and the load on the last.
+fn time_a_request(server: &mut Server, load: &Load, test: &str, requests: usize) -> Result<f64> {
     let last_core = (std::thread::available_parallelism()?.get() - 1).to_string();
     output(process::Command::new("taskset").args([
         "-a",
@@ -125,7 +127,7 @@ fn cpu_time(server: &mut Server, load: &Load, test: &str, requests: usize) -> Re
         &server.id().to_string(),
     ]))?;
     server.call(command!["CONFIG", "RESETSTAT"])?;
-    let before = run_time(server.id())?;
+    let (before, start) = (run_time(server.id())?, Instant::now());
     let flags = format!(
         "-h 127.0.0.1 -p {} -n {requests} -t {test} -r 100000 -q {}",
         server.port, load.flags
@@ -137,7 +139,11 @@ fn cpu_time(server: &mut Server, load: &Load, test: &str, requests: usize) -> Re
             .args(flags.split(' ')),
     )
     .context("redis-benchmark is in Debian's redis-tools")?;
-    let time = run_time(server.id())? - before;
+    let time = if load.name == ROUND_TRIP.name {
+        start.elapsed().as_nanos() as f64
+    } else {
+        run_time(server.id())? - before
+    };
     let served: usize = server.info("total_commands_processed")?.parse()?;
     ensure!(
         served >= requests && server.info("rejected_connections")? == "0",

@@ -22,6 +22,7 @@ pub(super) fn quantity(value: f64, unit: Unit) -> String {
     let symbols: &[_] = match unit {
         Unit::Nanoseconds => &["ns", "µs", "ms", "s"],
         Unit::Bytes => &["B", "kB", "MB", "GB"],
+        Unit::Instructions => return count(value.round() as usize),
         Unit::Percent => &["%"],
     };
     let thousands = ((value.log10() / 3.0) as usize).min(symbols.len() - 1);

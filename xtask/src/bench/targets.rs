@@ -1,6 +1,7 @@
 //! What the project holds itself to.
 
 use anyhow::{Result, ensure};
+use benches::Figure;
 
 use self::Bound::{Above, AtLeast, AtMost, Below};
 use super::run::Row;
@@ -84,11 +85,13 @@ pub(super) const TARGETS: &[Target] = &[
     target("keyspace operations", "keyspace/*").mean(AtMost(0.5)).each(AtMost(1.2)),
     // The peer's `zrank` takes linear time, and that one ratio would carry the mean.
     target("the same without zrank", "keyspace/[^z]* keyspace/zadd").mean(AtMost(0.5)),
+    target("instructions a call", "instructions/*").each(AtMost(1.0)),
     target("store, one thread", "store/1-thread/*").mean(AtMost(0.6)),
     target("store, two threads", "store/2-threads/*").mean(AtMost(0.6)),
     target("a snapshot's longest pause", "snapshot/pause").each(AtMost(0.1)),
     target("server CPU time, plain", "server/plain/*").mean(AtMost(1.0)),
     target("server CPU time, pipelined", "server/pipelined/*").mean(AtMost(0.75)),
+    target("peak memory with the log on", "logging/peak/*").each(AtMost(1.5)),
     target("resident memory", "resident/*").mean(AtMost(0.85)).each(AtMost(1.05)),
     target("reuse of freed memory", "reuse/*").each(AtMost(1.05)),
     target("loading a dump", "dump/load").each(AtMost(0.67)),
@@ -107,6 +110,25 @@ pub(super) const TARGETS: &[Target] = &[
     target("growth, O(log n)", "growth/log/*").each(AtMost(1.2 * CACHES)),
     target("growth, O(n)", "growth/linear/*").each(AtMost(10.0 * CACHES)),
 ];
+
+/// The most instructions that each call may take.
+const BUDGETS: [(&str, f64); 6] = [
+    ("instructions/get", 110.0),
+    ("instructions/set", 250.0),
+    ("instructions/sismember", 190.0),
+    ("instructions/hget", 200.0),
+    ("instructions/hset", 380.0),
+    ("instructions/rpush-and-lpop", 750.0),
+];
+
+/// Returns the budget of each figure that has one, to stand as its peer.
+pub(super) fn budgets(figures: &[Figure]) -> Vec<Figure> {
+    let budget = |ours: &Figure| {
+        let &(_, value) = BUDGETS.iter().find(|(name, _)| *name == ours.name)?;
+        Some(Figure { side: "its budget".into(), value, ..ours.clone() })
+    };
+    figures.iter().filter_map(budget).collect()
+}
 
 /// Fails if a target names a benchmark that a whole run does not have.
 pub(super) fn check_coverage(rows: &[Row<'_>]) -> Result<()> {

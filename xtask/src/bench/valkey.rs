@@ -8,7 +8,8 @@ use anyhow::{Context, Result, ensure};
 use benches::resident::{SHAPES, Shape, bytes_of, items, stages};
 use benches::{Effort, Figure, Plan, Unit};
 
-use super::figures_of;
+use super::programs::figures_of;
+use super::side::{Side, best_of_each};
 use crate::conform::frame::{Command, Frame};
 use crate::conform::server::{Oracle, Server};
 use crate::install;
@@ -24,24 +25,16 @@ const DUMPS: [&str; 3] = ["dump/load", "dump/save", "dump/load-valkeys"];
 /// The server, and the allocators that it can run with.
 pub(super) struct Valkey {
     folder: PathBuf,
-    allocators: Vec<Allocator>,
+    pub(super) allocators: Vec<Side>,
     pub(super) description: String,
 }
 
-struct Allocator {
-    name: String,
-    program: PathBuf,
-    preload: String,
-}
-
-impl Allocator {
-    fn figure(&self, name: &str, size: usize, value: f64, unit: Unit) -> Figure {
-        Figure::new(name, size, &format!("Valkey ({})", self.name), value, unit)
-    }
+pub(super) fn wants_dumps(plan: &Plan) -> bool {
+    DUMPS.iter().any(|name| plan.wants(name, items(plan)))
 }
 
 pub(super) fn is_wanted(plan: &Plan) -> bool {
-    SHAPES.iter().map(|shape| shape.name).chain(DUMPS).any(|name| plan.wants(name, items(plan)))
+    wants_dumps(plan) || SHAPES.iter().any(|shape| plan.wants(shape.name, items(plan)))
 }
 
 /// Runs a command, and returns the last string in its reply.
@@ -75,11 +68,11 @@ impl Valkey {
             let (version, built_in) =
                 (server.info("valkey_version")?, server.info("mem_allocator")?);
             builds.push(format!("Valkey {version}, built with {built_in}"));
-            let name = built_in.split('-').next().unwrap_or_default().into();
-            allocators.push(Allocator { name, program, preload: String::new() });
+            let allocator = built_in.split('-').next().unwrap_or_default();
+            allocators.push(Side::new(&format!("Valkey ({allocator})"), &program, folder));
         }
         let mut valkey = Self { folder: folder.into(), allocators, description: builds.join("; ") };
-        if valkey.allocators.iter().all(|it| it.name == "libc") {
+        if valkey.allocators.iter().all(|it| it.name == "Valkey (libc)") {
             valkey.preload(jemalloc)?;
         }
         valkey.description += ".";
@@ -89,31 +82,18 @@ impl Valkey {
     /// Adds jemalloc to the allocators, if one can be preloaded.
     fn preload(&mut self, jemalloc: Option<&Path>) -> Result<()> {
         // A bare name has the loader search the system's folders.
-        let preload = jemalloc.unwrap_or("libjemalloc.so.2".as_ref()).display().to_string();
-        let program = self.allocators[0].program.clone();
-        let preloaded = Allocator { name: "jemalloc".into(), program, preload };
-        let server = self.start(&preloaded, &[])?;
+        let library = jemalloc.unwrap_or("libjemalloc.so.2".as_ref());
+        let preloaded = Side::new("Valkey (jemalloc)", &self.allocators[0].program, &self.folder);
+        let preloaded = preloaded.preloading(library);
+        let server = preloaded.start("")?;
         if fs::read_to_string(format!("/proc/{}/maps", server.id()))?.contains("libjemalloc") {
             self.description += ", and run with jemalloc preloaded too";
             self.allocators.push(preloaded);
         } else {
-            ensure!(jemalloc.is_none(), "{} is no jemalloc that loads", preloaded.preload);
+            ensure!(jemalloc.is_none(), "{} is no jemalloc that loads", library.display());
             self.description += ". No jemalloc was found, so Valkey may not be at its best";
         }
         Ok(())
-    }
-
-    fn start(&self, allocator: &Allocator, variables: &[(&str, &str)]) -> Result<Server> {
-        let mut command = Oracle::Valkey.command(&allocator.program);
-        command.envs(variables.iter().copied()).env("LD_PRELOAD", &allocator.preload);
-        Server::start(&mut command, &self.folder, None)
-    }
-
-    /// Returns each way to start it, under the name of that side.
-    pub(super) fn sides(&self) -> impl Iterator<Item = (String, impl Fn() -> Result<Server>)> {
-        self.allocators
-            .iter()
-            .map(move |it| (format!("Valkey ({})", it.name), move || self.start(it, &[])))
     }
 
     /// Returns the bytes an item of each shape, with the better allocator first.
@@ -135,8 +115,9 @@ impl Valkey {
         Ok(figures)
     }
 
-    fn fill(&self, plan: &Plan, shape: &Shape, allocator: &Allocator) -> Result<Figure> {
-        let mut server = self.start(allocator, &PROMPT_PURGING)?;
+    fn fill(&self, plan: &Plan, shape: &Shape, allocator: &Side) -> Result<Figure> {
+        let mut server =
+            Server::start(allocator.command().envs(PROMPT_PURGING), &self.folder, None)?;
         let process = server.id();
         // The first of each command allocates its latency histogram, which is no item's cost.
         ask(&mut server, "CONFIG SET latency-tracking no")?;
@@ -161,9 +142,6 @@ impl Valkey {
     /// Times each side at loading its own dump of the same data, and at saving it, in turns.
     pub(super) fn dumps(&self, plan: &Plan, footprint: &Path) -> Result<Vec<Figure>> {
         let size = items(plan);
-        if !DUMPS.iter().any(|name| plan.wants(name, size)) {
-            return Ok(Vec::new());
-        }
         eprintln!("measuring dump");
         let scratch = tempfile::tempdir_in(&self.folder)?;
         let [ours, theirs, copy] = ["ours", "theirs", "copy"].map(|name| scratch.path().join(name));
@@ -206,13 +184,8 @@ impl Valkey {
     }
 
     /// Has a fresh server load a dump. Returns the server, the path that it saves to, and the time.
-    fn load(
-        &self,
-        allocator: &Allocator,
-        dump: &Path,
-        keys: usize,
-    ) -> Result<(Server, PathBuf, f64)> {
-        let mut server = self.start(allocator, &[])?;
+    fn load(&self, allocator: &Side, dump: &Path, keys: usize) -> Result<(Server, PathBuf, f64)> {
+        let mut server = allocator.start("")?;
         let file = server.folder().join("dump.rdb");
         // A copy would leave the disk writing while the clock runs.
         fs::hard_link(dump, &file)?;
@@ -237,12 +210,4 @@ fn settle(server: &mut Server) -> Result<()> {
         thread::sleep(Duration::from_millis(20));
     }
     Ok(())
-}
-
-/// Keeps each side's lowest figure, and puts the better side first.
-pub(super) fn best_of_each(mut figures: Vec<Figure>) -> Vec<Figure> {
-    figures.sort_by(|a, b| a.name.cmp(&b.name).then(a.value.total_cmp(&b.value)));
-    let mut seen = std::collections::HashSet::new();
-    figures.retain(|figure| seen.insert((figure.name.clone(), figure.side.clone())));
-    figures
 }

@@ -58,7 +58,7 @@ impl Command {
         self
     }
 
-    pub(super) fn write(&self, wire: &mut Vec<u8>) {
+    pub(crate) fn write(&self, wire: &mut Vec<u8>) {
         _ = write!(wire, "*{}\r\n", self.0.len());
         for arg in &self.0 {
             _ = write!(wire, "${}\r\n", arg.len());
@@ -94,7 +94,7 @@ pub(crate) enum Frame {
 }
 
 impl Frame {
-    pub(super) fn read(input: &mut impl BufRead) -> Result<Self> {
+    pub(crate) fn read(input: &mut impl BufRead) -> Result<Self> {
         let mut line = Vec::new();
         input.read_until(b'\n', &mut line)?;
         let [kind, ref text @ .., b'\r', b'\n'] = line[..] else {
@@ -139,7 +139,7 @@ impl Frame {
     }
 
     /// Returns an aggregate's items, and none for anything else.
-    pub(super) fn items(&self) -> &[Self] {
+    pub(crate) fn items(&self) -> &[Self] {
         if let Self::List(_, items) = self { items } else { &[] }
     }
 
