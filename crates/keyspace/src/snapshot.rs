@@ -165,7 +165,12 @@ impl Snapshots {
         {
             match (self.flushed[at].0, self.flushed[at].1.next()) {
                 (scans, Some(mut entry)) => {
-                    self.preserve(&scans, &entry, &databases[0].env);
+                    // A snapshot that began after the flush has no claim on the entry.
+                    for owner in [Owner::User, Owner::Store] {
+                        if scans[owner as usize].is_some() {
+                            self.save(owner, &scans, &entry, &databases[0].env);
+                        }
+                    }
                     garbage.add(entry.dispose());
                 }
                 (_, None) => _ = self.flushed.swap_remove(at),

@@ -68,6 +68,18 @@ fn a_snapshot_that_a_closure_leaves_open_stops_no_save() {
 }
 
 #[test]
+fn a_snapshot_of_a_flushed_database_outlives_a_save() {
+    let folder = tempfile::tempdir().unwrap();
+    let store = quiet().open(&folder).unwrap();
+    store.write(|db| db.set("flushed", "1").map(|()| db.begin_snapshot())).unwrap();
+    converse(&mut store.client(), "FLUSHALL => +OK\nSAVE => +OK");
+    let keys = |db: &mut Keyspace| {
+        Ok(std::iter::from_fn(|| db.snapshot_batch(10)).map(|it| it.len()).sum::<usize>())
+    };
+    assert_eq!(store.write(keys).unwrap(), 1);
+}
+
+#[test]
 fn the_memory_limit_fails_a_closure_before_it_has_written_or_not_at_all() {
     let clock = ManualClock::new(START);
     let store = manual(&clock).build();
