@@ -1,9 +1,9 @@
 //! A disk that fails.
 
 use std::io::{self, Write};
-use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicBool, AtomicUsize};
+use std::sync::{Arc, Barrier, mpsc};
 use std::task::Waker;
 
 use redroot::{Fsync, StoreError};
@@ -275,4 +275,116 @@ fn a_log_that_is_replaced_under_the_store_is_written_again_and_the_other_file_is
     store.maintain();
     assert_eq!(count(&after_crash(&folder, quiet()).0), 1);
     assert_eq!(fs::read(folder.path().join("appendonly.aof.kept-1")).unwrap(), b"a backup");
+}
+
+/// Lets a test stop another thread just before a file operation, once.
+struct Pause {
+    at: Mutex<Option<(&'static str, &'static str)>>,
+    barrier: Barrier,
+}
+
+impl Pause {
+    fn arm(&self, action: &'static str, name: &'static str) {
+        *self.at.lock().unwrap() = Some((action, name));
+    }
+
+    /// The first call returns once the other thread has stopped, and the second lets it go on.
+    fn meet(&self) {
+        self.barrier.wait();
+    }
+}
+
+/// Starts a store that can be paused, and whose log alone cannot be written while the flag is set.
+fn pausable() -> (StoreBuilder, Arc<Pause>, Arc<AtomicBool>) {
+    let pause = Arc::new(Pause { at: Mutex::default(), barrier: Barrier::new(2) });
+    let is_full = Arc::new(AtomicBool::new(false));
+    let (paused, flag) = (pause.clone(), is_full.clone());
+    let builder = quiet().before_file_operations(move |action, path| {
+        let at = paused.at.lock().unwrap().take_if(|it| it.0 == action && path.ends_with(it.1));
+        if at.is_some() {
+            (0..2).for_each(|_| paused.meet());
+        }
+        let fails = action == "write" && path.ends_with("appendonly.aof") && flag.load(Relaxed);
+        if fails { Err(io::ErrorKind::StorageFull.into()) } else { Ok(()) }
+    });
+    (builder, pause, is_full)
+}
+
+/// Adds pieces to a step, each of which goes to the log when the next command comes. After eight of
+/// them, a log that has failed gives the step up.
+fn add_pieces(db: &mut Keyspace, count: usize) -> redroot::Result<()> {
+    (0..count).try_for_each(|_| db.set("large", vec![1; 8 << 20]))
+}
+
+#[test]
+fn a_repair_of_the_log_stops_at_a_step_that_is_given_up_meanwhile() {
+    let (folder, (builder, pause, is_full)) = (tempfile::tempdir().unwrap(), pausable());
+    let store = builder.open(&folder).unwrap();
+    thread::scope(|scope| {
+        let outcome = store.write(|db| {
+            is_full.store(true, Relaxed);
+            add_pieces(db, 2)?;
+            is_full.store(false, Relaxed);
+            pause.arm("write", "appendonly.aof");
+            scope.spawn(|| store.sync());
+            pause.meet();
+            add_pieces(db, 6).and(db.set("last", "1"))
+        });
+        pause.meet();
+        assert!(matches!(outcome, Err(StoreError::Unlogged(_))));
+    });
+    assert_eq!(after_crash(&folder, quiet()).0.read(|db| db.dbsize()), 0, "the step is torn");
+    store.rewrite_log().unwrap();
+    assert_eq!(after_crash(&folder, quiet()).0.read(|db| db.dbsize()), 2);
+}
+
+#[test]
+fn a_rewrite_does_not_hide_a_step_that_is_given_up_during_its_rename() {
+    let (folder, (builder, pause, is_full)) = (tempfile::tempdir().unwrap(), pausable());
+    let store = builder.open(&folder).unwrap();
+    thread::scope(|scope| {
+        pause.arm("sync", "appendonly.aof.tmp");
+        let rewrite = scope.spawn(|| store.rewrite_log());
+        pause.meet();
+        let outcome = store.write(|db| {
+            is_full.store(true, Relaxed);
+            add_pieces(db, 2)?;
+            pause.arm("rename", "appendonly.aof.tmp");
+            (0..2).for_each(|_| pause.meet());
+            add_pieces(db, 6).and(db.set("last", "1"))?;
+            is_full.store(false, Relaxed);
+            pause.meet();
+            Ok(rewrite.join().is_ok())
+        });
+        assert!(matches!(outcome, Err(StoreError::Unlogged(_))), "{outcome:?}");
+    });
+    assert_eq!(after_crash(&folder, quiet()).0.read(|db| db.dbsize()), 0, "the step is torn");
+    store.rewrite_log().unwrap();
+    assert_eq!(after_crash(&folder, quiet()).0.read(|db| db.dbsize()), 2);
+}
+
+/// The system reports a lost page to one sync only.
+#[test]
+fn a_sync_does_not_succeed_beside_one_that_fails() {
+    let (folder, is_armed) = (tempfile::tempdir().unwrap(), Arc::new(AtomicBool::new(false)));
+    let ((began, has_begun), (ended, has_ended)) = (mpsc::channel(), mpsc::channel::<()>());
+    let (flag, has_ended) = (is_armed.clone(), Mutex::new(has_ended));
+    let builder = quiet().before_file_operations(move |action, _| {
+        if action != "sync" || !flag.swap(false, Relaxed) {
+            return Ok(());
+        }
+        began.send(()).unwrap();
+        // The other sync gets its chance to overtake this one.
+        _ = has_ended.lock().unwrap().recv_timeout(Duration::from_millis(200));
+        Err(io::Error::other("a page was lost"))
+    });
+    let store = builder.open(&folder).unwrap();
+    step(&store).unwrap();
+    is_armed.store(true, Relaxed);
+    thread::scope(|scope| {
+        scope.spawn(|| store.sync().unwrap_err());
+        has_begun.recv().unwrap();
+        assert!(store.sync().is_err());
+        drop(ended);
+    });
 }

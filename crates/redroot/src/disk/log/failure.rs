@@ -87,7 +87,7 @@ impl Log {
     }
 
     /// Returns the failure, and logs it if it is new. The logger is the user's code, so it runs with
-    /// the lock let go.
+    /// the lock released.
     pub(super) fn report(&self, mut state: Guard<'_>) -> Result {
         let is_new =
             state.failure.as_mut().is_some_and(|it| !std::mem::replace(&mut it.is_reported, true));

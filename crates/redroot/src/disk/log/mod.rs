@@ -30,6 +30,9 @@ const MAX_BACKLOG: usize = 64 << 20;
 pub(crate) struct Log {
     state: Mutex<State>,
     idle: Condvar,
+    /// Held from a sync until its outcome is noted. The system reports a lost page only once, so a
+    /// second sync beside the one that fails would succeed.
+    syncing: Mutex<()>,
     /// Whether there is a failure, for writers to see without the lock.
     has_failed: AtomicBool,
 }
@@ -164,7 +167,8 @@ impl Log {
     /// Writes what is queued now. The caller has marked the file busy.
     fn write_queue<'a>(&'a self, mut state: Guard<'a>) -> (Guard<'a>, Result) {
         let (file, end) = (state.file.clone(), state.queue.end());
-        while state.written < end
+        // What follows commands that were dropped must not reach the file: it may end their step.
+        while (state.lost..end).contains(&state.written)
             && let Some(batch) = state.queue.pop()
         {
             drop(state);
@@ -182,17 +186,18 @@ impl Log {
         (state, Ok(()))
     }
 
-    /// Syncs what is written, with the lock let go meanwhile.
+    /// Syncs what is written, with the lock released meanwhile.
     fn sync_file<'a>(&'a self, state: Guard<'a>) -> Guard<'a> {
         let (file, written) = (state.file.clone(), state.written);
         drop(state);
+        let _alone = lock(&self.syncing);
         let outcome = file.as_ref().map_or(Ok(()), |file| file.sync());
         let mut state = lock(&self.state);
         // A rewrite may have put another file in its place, which it has synced.
         if state.file.as_ref().map(Arc::as_ptr) == file.as_ref().map(Arc::as_ptr) {
             match outcome {
                 Err(error) => self.fail(&mut state, error, Repair::Rewrite),
-                // A sync beside this one may have been the one to hear of a failure.
+                // The sync before this one may have been the one to hear of a failure.
                 Ok(()) if state.needs_rewrite() => {}
                 Ok(()) => state.synced = state.synced.max(written),
             }

@@ -24,7 +24,7 @@ struct Copier<'a> {
 }
 
 impl Copier<'_> {
-    /// Copies at most `limit` of the bytes that have been written since, with the lock let go.
+    /// Copies at most `limit` of the bytes that have been written since, with the lock released.
     fn copy(&mut self, state: Guard<'_>, limit: u64) -> Result {
         let behind = state.written.saturating_sub(self.position);
         let Some(file) = state.file.clone().filter(|_| behind > 0) else { return Ok(()) };
@@ -86,8 +86,9 @@ impl Log {
         state.queue.discard_to(start);
         (state.is_on, state.file, state.written) = (true, Some(Arc::new(file)), end);
         state.sizes = Sizes { current: base + (end - start), base };
-        if let Err(error) = is_named {
-            self.fail(&mut state, error, Repair::Rewrite);
+        // A large step may have been given up during the rename. The new file then lacks it too.
+        if is_named.is_err() || state.lost > end {
+            _ = is_named.map_err(|error| self.fail(&mut state, error, Repair::Rewrite));
             self.release(&mut state);
             return self.report(state);
         }
