@@ -2,7 +2,6 @@
 
 mod dump;
 mod export;
-
 mod inspect;
 mod json;
 mod logger;
@@ -46,6 +45,7 @@ fn run(program: Program) -> anyhow::Result<()> {
         Some(Command::Serve(_)) => logger::install_for_server()?,
         _ => logger::install_for_terminal(),
     }
+    signals::survive_file_size_limit()?;
     match program.command {
         Some(Command::Run(run)) => run.run(),
         Some(Command::Serve(serve)) => serve.run(),

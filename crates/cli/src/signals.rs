@@ -1,4 +1,4 @@
-//! The signals that ask the program to stop.
+//! The signals that would stop the program.
 
 use std::fmt;
 use std::sync::Arc;
@@ -48,6 +48,14 @@ pub(crate) fn on_stop(handler: impl Fn(Signal) + Send + Sync + 'static) -> Resul
     }
     // Unlike `signal_hook`, this works on Windows, and does not also call the handler it replaces.
     Ok(ctrlc::set_handler(move || handler(Signal::Interrupt))?)
+}
+
+/// Makes a write past the limit on a file's size fail, as on a full disk. By default it would end the
+/// process, and with it any data that is only in memory.
+pub(crate) fn survive_file_size_limit() -> Result<()> {
+    #[cfg(unix)]
+    signal_hook::flag::register(signal_hook::consts::SIGXFSZ, Arc::default())?;
+    Ok(())
 }
 
 #[cfg(unix)]

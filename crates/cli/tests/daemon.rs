@@ -104,12 +104,27 @@ fn maxclients_fits_the_limit_on_open_files_and_a_full_server_can_save() {
 
     let clients = Vec::from_iter((0..capacity).map(|_| server.socket("PING\r\n")));
     clients.iter().for_each(|client| expect(client, "+PONG\r\n"));
-    ask(&clients[0], "CONFIG SET maxclients 500", "+OK\r\n");
+    let refusal = format!(
+        "-ERR Invalid argument '500' for CONFIG SET 'maxclients' - argument must be at most \
+         {capacity}, by the limit on open files\r\n"
+    );
+    ask(&clients[0], "CONFIG SET maxclients 500", &refusal);
+    ask(&clients[0], &format!("CONFIG SET maxclients {capacity}"), "+OK\r\n");
     let extra = Vec::from_iter((0..64).map(|_| server.socket("")));
     extra.iter().for_each(|client| expect(client, FULL));
-    messages.find("lowered maxclients from 500");
     ask(&clients[0], "SET k v\r\nSAVE\r\nCONFIG SET appendonly no", &"+OK\r\n".repeat(3));
     ask(&clients[0], "CONFIG SET appendonly yes", "+OK\r\n");
+}
+
+#[test]
+fn a_dump_that_passes_the_limit_on_file_size_fails_and_does_not_end_it() {
+    let folder = tempfile::tempdir().unwrap();
+    let flags = ["--dir", folder.path().to_str().unwrap(), "--rdbcompression", "no"];
+    let (server, mut messages) = Messages::of_server("ulimit -f 8", &flags);
+    let client = server.socket("");
+    ask(&client, "SETRANGE k 99999 x\r\nBGSAVE", ":100000\r\n+Background saving started\r\n");
+    messages.find("the dump was not saved");
+    ask(&client, "STRLEN k", ":100000\r\n");
 }
 
 #[test]

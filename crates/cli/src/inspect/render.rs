@@ -16,7 +16,7 @@ const BAR_WIDTH: f64 = 20.0;
 /// How many bytes of a name are shown.
 const SHOWN: usize = 60;
 
-/// The start of the year 10000, which has no RFC 3339 spelling.
+/// The start of the year 10000, which RFC 3339 cannot write.
 const END_OF_DATES: u64 = 253_402_300_800;
 
 pub(super) fn write(output: &mut impl Write, report: &Report) -> io::Result<()> {

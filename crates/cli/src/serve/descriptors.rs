@@ -1,6 +1,6 @@
 //! Keeps clients from taking the file descriptors that saves and the log need.
 
-use redroot::Store;
+use redroot::{Store, StoreError};
 
 /// Descriptors for the standard streams, the event loop, the store's files, and a client that is
 /// accepted only to be refused. Valkey keeps as many.
@@ -29,14 +29,18 @@ impl ClientCapacity {
         Self(usize::MAX)
     }
 
-    /// Lowers the store's `maxclients` if that many clients would not fit.
-    pub(super) fn lower_maxclients(&self, store: &Store) {
+    /// Holds the store's `maxclients` to what fits, now and at each `CONFIG SET`.
+    pub(super) fn limit_maxclients(&self, store: &Store) -> Result<(), StoreError> {
         let (wanted, capacity) = (store.settings().maxclients, self.0);
-        if wanted > capacity && store.configure(|it| it.maxclients = capacity).is_ok() {
+        store.configure(|it| {
+            (it.maxclients, it.maxclients_limit) = (wanted.min(capacity), capacity);
+        })?;
+        if wanted > capacity {
             log::warn!(
                 "lowered maxclients from {wanted} to {capacity}, to fit the limit on open files; \
                  raise that with ulimit -n"
             );
         }
+        Ok(())
     }
 }

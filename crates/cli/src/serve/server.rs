@@ -89,7 +89,7 @@ fn shut_down(store: &Store, signal: Signal) -> Result<()> {
         ensure!(!store.is_closed(), "{cause}");
         log::error!(
             "still serving, since exiting would lose data: {cause}; \
-             mend that and signal again, or send SHUTDOWN NOSAVE"
+             fix that and signal again, or send SHUTDOWN NOSAVE"
         );
     }
     Ok(())
@@ -130,7 +130,7 @@ impl Server {
 
     /// Serves until a signal or `SHUTDOWN` closes the store, and then closes every socket.
     pub(super) fn run(&mut self, store: &Store) -> Result<()> {
-        self.capacity.lower_maxclients(store);
+        self.capacity.limit_maxclients(store)?;
         let (mut events, mut buffer, mut turn) =
             (Events::with_capacity(1024), vec![0; READ_SIZE], Vec::new());
         while !store.is_closed() {
@@ -196,8 +196,6 @@ impl Server {
     }
 
     fn accept(&mut self, store: &Store) {
-        // `CONFIG SET` may have raised it.
-        self.capacity.lower_maxclients(store);
         loop {
             match self.listener.accept() {
                 Ok((mut stream, address)) => match self.connect(&mut stream, address, store) {

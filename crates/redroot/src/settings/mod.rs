@@ -44,6 +44,9 @@ pub struct Settings {
     pub client_query_buffer_limit: usize,
     /// The number of clients at which a new connection is refused: 10,000.
     pub maxclients: usize,
+    /// The highest `maxclients` that `CONFIG SET` accepts, for a server to set from its limit on open
+    /// files: `usize::MAX`.
+    pub maxclients_limit: usize,
     /// What a connection has to give to `AUTH`: nothing.
     pub requirepass: Option<String>,
 }
@@ -64,6 +67,7 @@ impl Default for Settings {
             client_output_buffer_limit: usize::MAX,
             client_query_buffer_limit: 1 << 30,
             maxclients: 10_000,
+            maxclients_limit: usize::MAX,
             requirepass: None,
         }
     }

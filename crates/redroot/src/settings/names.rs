@@ -124,7 +124,18 @@ pub(crate) static OF_STORE: &[Setting] = &[
         set: |all, text| output_limits(&mut all.settings, text),
     },
     field!("client-query-buffer-limit": settings.client_query_buffer_limit, |text| bytes(text, MIB)),
-    field!("maxclients": settings.maxclients, |text| integer(text, 1, u32::MAX.into())),
+    Setting {
+        names: &["maxclients"],
+        get: |all| all.settings.maxclients.to_string(),
+        set: |All { settings, .. }, text| {
+            let (count, limit) = (integer(text, 1, u32::MAX.into())?, settings.maxclients_limit);
+            if count > limit {
+                return refuse(format_args!("must be at most {limit}, by the limit on open files"));
+            }
+            settings.maxclients = count;
+            Ok(())
+        },
+    },
     field!("requirepass": settings.requirepass,
         |text: &str| Ok((!text.is_empty()).then(|| text.into())),
         |password: &Option<String>| password.clone().unwrap_or_default()),

@@ -20,7 +20,7 @@ pub(crate) struct State {
     /// These have a lock of their own, so that a closure which has the keyspace can publish.
     pub(crate) channels: Arc<Mutex<Channels>>,
     pub(super) notifications: Notifications,
-    /// Who is to be woken once the lock is let go.
+    /// Who is to be woken once the lock is released.
     pub(crate) wakers: Vec<Arc<WakerSlot>>,
     /// The log's position after the last step that changed anything.
     position: u64,

@@ -2,7 +2,7 @@
 
 use command::args::Word;
 use command::{Args, Error, Result};
-use keyspace::{Config, glob_match};
+use keyspace::glob_match;
 
 use super::Out;
 use crate::session::call::Call;
@@ -29,17 +29,17 @@ fn set(call: &mut Call, name: &[u8], value: &[u8]) -> Result {
     }
     // The value is set again under the lock, so that nobody else's change is undone.
     call.step(|state, _| {
-        let mut config: Config = state.keyspace.config().clone();
+        let (mut config, mut outcome) = (state.keyspace.config().clone(), Ok(()));
         shared.apply_settings(state, |settings| {
             let mut all = All { config: config.clone(), settings: settings.clone() };
-            all.set(&name, value).expect("it has just been accepted");
+            outcome = all.set(&name, value);
             (config, *settings) = (all.config, all.settings);
         });
         state.keyspace.configure(|old| *old = config);
         // If it cannot get under a new limit, writes will say so.
         _ = shared.check_writable().map(|()| state.keyspace.make_room());
-    });
-    Ok(())
+        Ok(outcome?)
+    })
 }
 
 /// The value of a setting that is a password. A client may try `masterauth`, though there is none.
