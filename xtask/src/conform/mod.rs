@@ -10,6 +10,7 @@ mod draw;
 mod expect;
 mod generate;
 mod grammar;
+mod logs;
 mod plan;
 mod pools;
 mod round;
@@ -25,6 +26,7 @@ use anyhow::{Context, Result, bail};
 
 use self::coverage::Coverage;
 use self::generate::{Generator, Step};
+use self::logs::Replayers;
 use self::server::{Oracle, Server};
 use self::subject::{Embedded, Subject};
 use crate::cargo::{build_program, root};
@@ -60,6 +62,9 @@ pub(crate) struct Conform {
     /// Valkey 9.1's valkey-server
     #[arg(long, value_name = "PATH")]
     valkey: Option<PathBuf>,
+    /// Redis 8.8's redis-server, which only replays our logs
+    #[arg(long, value_name = "PATH")]
+    redis_8: Option<PathBuf>,
     /// Only record the servers' replies in the transcripts that the tests replay
     #[arg(long)]
     record: bool,
@@ -88,6 +93,13 @@ impl Conform {
         let program = build_program("dev")?;
         let start_ours =
             |log: &[u8]| Server::start(&mut server::serve(&program), &folder, Some(log));
+        let redis_8 = self.redis_8.clone().map_or_else(install::redis_8, |path| Ok(Some(path)))?;
+        let replayers = Replayers { oracles: &oracles, redis_8, folder: &folder };
+        let mut large = start_ours(b"")?;
+        logs::write_large_values(&mut large)?;
+        replayers.replay(&mut large).context("with large values")?;
+        drop(large);
+
         let (generator, mut coverage) = (Generator::new(), Coverage::new());
         let (mut embedded, mut served) = (Embedded::default(), start_ours(b"")?);
         let (mut round, mut exchanges) = (self.round, 0);
@@ -116,7 +128,7 @@ impl Conform {
             }
             if round % DUMP_PERIOD == 0 {
                 whole::exchange_dumps(subject, &mut servers, script.oracle).with_context(place)?;
-                whole::exchange_log(&mut served, &start).with_context(place)?;
+                replayers.replay(&mut served).with_context(place)?;
                 exchanges += 1;
             }
             round += 1;
@@ -126,11 +138,17 @@ impl Conform {
         }
         let mut sides = [start_ours(b"")?, start(Oracle::Redis, Some(b""))?];
         let turns = sessions::compare(&mut sides, Oracle::Redis, self.seed, self.turns)?;
-        whole::open_foreign_log(&mut sides[1], &start_ours)?;
-        whole::exchange_log(&mut sides[0], &start)?;
+        logs::open_foreign_log(&mut sides[1], &start_ours)?;
+        replayers.replay(&mut sides[0])?;
         let mut sides = [start_ours(b"")?, start(Oracle::Valkey, None)?];
         let turns =
             turns + sessions::compare(&mut sides, Oracle::Valkey, self.seed, self.turns / 8)?;
+        match replayers.redis_8 {
+            Some(_) => println!("Redis 6.2, Redis 8.8 and Valkey 9.1 have replayed our logs"),
+            None => {
+                println!("Redis 8.8 has NOT replayed our logs: it needs micromamba or --redis-8");
+            }
+        }
         println!("no difference in {turns} turns of clients that block, watch and subscribe");
         println!(
             "no difference in {} commands and {exchanges} exchanges of dumps and logs: seed {}, {} rounds",

@@ -1,7 +1,7 @@
 //! Several clients at once, over sockets: transactions, blocking pops, messages and notifications.
 //!
 //! In a turn, one client sends the same bytes to both servers. Then whatever each server has sent to
-//! each client is compared. Pings on another connection show that a server has done all it will do.
+//! each client is compared. Writes on another connection show that a server has done all it will do.
 
 use std::io::{ErrorKind, Read, Write};
 use std::net::TcpStream;
@@ -135,6 +135,8 @@ fn play(sides: &mut [Server; 2], oracle: Oracle, rng: &mut Xoshiro256PlusPlus) -
     let mut story = vec!["FLUSHALL".to_owned(), "CONFIG SET notify-keyspace-events KEA".into()];
     for side in sides.iter_mut() {
         side.call(command!["CLIENT", "KILL", "SKIPME", "yes"])?;
+        // No client uses this database, so flushing it is a write that none of them notices.
+        side.call(command!["SELECT", "9"])?;
         side.pipeline(&Vec::from_iter(story.iter().map(|line| Command::of(line))))?;
     }
     let protocols = [(); CLIENTS].map(|()| if rng.random() { "2" } else { "3" });
@@ -178,8 +180,9 @@ fn play(sides: &mut [Server; 2], oracle: Oracle, rng: &mut Xoshiro256PlusPlus) -
         }
         story.push(format!("{number}: {line}"));
         // The command may run in the pass that answers the first, and wake others in the next.
+        // A read would not do, since it overtakes the replies that wait for the log.
         (0..3).try_for_each(|_| {
-            sides.iter_mut().try_for_each(|it| it.call(command!["PING"]).map(drop))
+            sides.iter_mut().try_for_each(|it| it.call(command!["FLUSHDB"]).map(drop))
         })?;
         for (number, client) in clients.iter_mut().enumerate() {
             let (ours, theirs) =

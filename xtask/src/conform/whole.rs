@@ -1,4 +1,4 @@
-//! The checks that are not about one reply: dump files, logs, and the table itself.
+//! The checks that are not about one reply: dump files, and the table itself.
 
 use anyhow::{Context, Result, ensure};
 use keyspace::Keyspace;
@@ -43,38 +43,8 @@ pub(super) fn exchange_dumps(
     Ok(())
 }
 
-/// Has each server start from our log, and checks that it then holds what our server does.
-pub(super) fn exchange_log(
-    ours: &mut Server,
-    start: &impl Fn(Oracle, Option<&[u8]>) -> Result<Server>,
-) -> Result<()> {
-    let (expected, log) = (Keyspace::load(&ours.save()?[..])?, ours.log()?);
-    for oracle in [Oracle::Redis, Oracle::Valkey] {
-        let mut server = start(oracle, Some(&log))?;
-        compare(&expected, &Keyspace::load(&server.save()?[..])?, |deadline| deadline)
-            .with_context(|| format!("after {oracle:?} has replayed our log"))?;
-        let digest = || command!["DEBUG", "DIGEST"];
-        let is_equal = oracle == Oracle::Valkey || server.call(digest())? == ours.call(digest())?;
-        ensure!(is_equal, "Redis's digest of our log is not our own digest");
-    }
-    Ok(())
-}
-
-/// Has our server start from the log of Redis 6.2, and checks that they then hold the same.
-pub(super) fn open_foreign_log(
-    redis: &mut Server,
-    start: &dyn Fn(&[u8]) -> Result<Server>,
-) -> Result<()> {
-    // Redis does not log what `DEBUG POPULATE` makes.
-    let lines = ["SELECT 1", "DEL key:0 key:1", "SELECT 0", "DEL key:0 key:1"];
-    redis.pipeline(&lines.map(Command::of))?;
-    let expected = Keyspace::load(&redis.save()?[..])?;
-    let found = Keyspace::load(&start(&redis.log()?)?.save()?[..])?;
-    compare(&expected, &found, |deadline| deadline).context("after we have replayed Redis's log")
-}
-
 /// Checks that two keyspaces hold the same, looking at what `view` leaves of each deadline.
-fn compare(ours: &Keyspace, theirs: &Keyspace, view: fn(i64) -> i64) -> Result<()> {
+pub(super) fn compare(ours: &Keyspace, theirs: &Keyspace, view: fn(i64) -> i64) -> Result<()> {
     for (db, (ours, theirs)) in ours.databases().iter().zip(theirs.databases()).enumerate() {
         for key in ours.iter().chain(theirs.iter()).map(|record| record.key) {
             let [ours, theirs] = [ours, theirs]
