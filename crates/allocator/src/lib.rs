@@ -1,17 +1,27 @@
 #![doc = include_str!("../README.md")]
 #![allow(unsafe_code)]
 
+#[cfg(all(target_os = "linux", not(miri)))]
+mod extent;
 mod lock;
+#[cfg(all(target_os = "linux", not(miri)))]
+mod mapped;
+#[cfg(all(target_os = "linux", not(miri)))]
+mod medium;
 mod page;
 mod pool;
 mod size_class;
 mod source;
 
-use std::alloc::{GlobalAlloc, Layout, System};
+#[cfg(not(all(target_os = "linux", not(miri))))]
+use std::alloc::System as Medium;
+use std::alloc::{GlobalAlloc, Layout};
 use std::fmt;
 use std::ptr::{self, NonNull};
 
 use crate::lock::Lock;
+#[cfg(all(target_os = "linux", not(miri)))]
+use crate::medium::Medium;
 use crate::pool::PagePool;
 use crate::size_class::SizeClass;
 
@@ -19,15 +29,18 @@ use crate::size_class::SizeClass;
 const STEP: usize = 4;
 /// The first block of a page is aligned to this. So is every other, if their size is a multiple.
 const MAX_ALIGN: usize = 8;
-/// Above this size, what the system's allocator adds is a few percent.
+/// The largest small block.
 const LARGEST: usize = 512;
 
 /// A global allocator that rounds small blocks to 4 bytes and gives them no header.
 ///
-/// Anything larger than 512 bytes, or aligned to more than 8, goes to [`System`].
+/// A small block has up to 512 bytes, and is aligned to no more than 8. On Linux, blocks of over 512
+/// bytes and up to 16 KiB have size classes too. Anything else goes to [`System`](std::alloc::System).
 pub struct Slabs {
     classes: [Lock<SizeClass>; LARGEST / STEP],
     pool: Lock<PagePool>,
+    /// Serves every block that is not small.
+    medium: Medium,
 }
 
 /// Returns the number of the size class that serves `layout`, if any does.
@@ -46,6 +59,10 @@ impl Slabs {
         Self {
             classes: [const { Lock::new(SizeClass::new()) }; _],
             pool: Lock::new(PagePool::new()),
+            #[cfg(all(target_os = "linux", not(miri)))]
+            medium: Medium::new(),
+            #[cfg(not(all(target_os = "linux", not(miri))))]
+            medium: Medium,
         }
     }
 }
@@ -56,7 +73,7 @@ unsafe impl GlobalAlloc for Slabs {
     #[inline]
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
         // SAFETY: the caller's promise is passed on.
-        let Some(class) = class(layout) else { return unsafe { System.alloc(layout) } };
+        let Some(class) = class(layout) else { return unsafe { self.medium.alloc(layout) } };
         let new_page = || self.pool.with(PagePool::take);
         let block = self.classes[class].with(|pages| pages.take((class + 1) * STEP, new_page));
         block.map_or(ptr::null_mut(), NonNull::as_ptr)
@@ -66,7 +83,7 @@ unsafe impl GlobalAlloc for Slabs {
     unsafe fn dealloc(&self, block: *mut u8, layout: Layout) {
         // SAFETY: the block came from where its layout leads, so it is not null, and it is done with.
         unsafe {
-            let Some(class) = class(layout) else { return System.dealloc(block, layout) };
+            let Some(class) = class(layout) else { return self.medium.dealloc(block, layout) };
             let block = NonNull::new_unchecked(block);
             if let Some(empty) = self.classes[class].with(|pages| pages.give_back(block)) {
                 self.pool.with(|pool| pool.give_back(empty));
@@ -79,35 +96,56 @@ unsafe impl GlobalAlloc for Slabs {
         // SAFETY: the caller's promise is passed on, and a block has room for its layout.
         unsafe {
             if class(layout).is_none() {
-                return System.alloc_zeroed(layout);
+                return self.medium.alloc_zeroed(layout);
             }
-            let block = self.alloc(layout);
-            if !block.is_null() {
-                block.write_bytes(0, layout.size());
-            }
-            block
+            zeroed(self.alloc(layout), layout)
         }
     }
 
     #[inline]
     unsafe fn realloc(&self, block: *mut u8, old: Layout, size: usize) -> *mut u8 {
-        // SAFETY: the caller vouches for the block and the new size. Both blocks hold what is copied.
+        // SAFETY: the caller vouches for the block and the new size.
         unsafe {
             let new = Layout::from_size_align_unchecked(size, old.align());
             match (class(old), class(new)) {
-                (None, None) => System.realloc(block, old, size),
+                (None, None) => self.medium.realloc(block, old, size),
                 // The caller's pointer may reach only the old size, so this one is the page's.
                 (from, to) if from == to => ptr::with_exposed_provenance_mut(block.addr()),
-                _ => {
-                    let moved = self.alloc(new);
-                    if !moved.is_null() {
-                        moved.copy_from_nonoverlapping(block, size.min(old.size()));
-                        self.dealloc(block, old);
-                    }
-                    moved
-                }
+                _ => relocate(self, block, old, new),
             }
         }
+    }
+}
+
+/// Clears a new block, unless it is null.
+///
+/// # Safety
+///
+/// The block must have room for `layout`.
+#[inline]
+unsafe fn zeroed(block: *mut u8, layout: Layout) -> *mut u8 {
+    if !block.is_null() {
+        // SAFETY: as the caller vouches.
+        unsafe { block.write_bytes(0, layout.size()) };
+    }
+    block
+}
+
+/// Moves a block's contents to a new block.
+///
+/// # Safety
+///
+/// As for [`GlobalAlloc::realloc`].
+#[inline]
+unsafe fn relocate(from: &impl GlobalAlloc, block: *mut u8, old: Layout, new: Layout) -> *mut u8 {
+    // SAFETY: the caller vouches for the block and the layouts. Both blocks hold what is copied.
+    unsafe {
+        let moved = from.alloc(new);
+        if !moved.is_null() {
+            moved.copy_from_nonoverlapping(block, new.size().min(old.size()));
+            from.dealloc(block, old);
+        }
+        moved
     }
 }
 

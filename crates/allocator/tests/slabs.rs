@@ -68,6 +68,12 @@ fn pages(blocks: &[Block<'_>]) -> BTreeSet<usize> {
     blocks.iter().map(Block::page).collect()
 }
 
+/// Sizes around the bounds of the small and the medium blocks, and between them.
+fn sizes() -> impl Strategy<Value = usize> {
+    let medium = if cfg!(miri) { 0 } else { 1 };
+    prop_oneof![3 => 1..20_usize, 3 => 490..530_usize, medium => 530..5000_usize, medium => 16_380..16_390_usize]
+}
+
 #[test]
 fn a_38_byte_block_takes_40() {
     static SLABS: Slabs = Slabs::new();
@@ -108,7 +114,8 @@ fn threads_free_each_others_blocks() {
         for _ in 0..4 {
             scope.spawn(|| {
                 for _ in 0..rounds {
-                    let mine = many(&SLABS, 1000, 200);
+                    let mut mine = many(&SLABS, 900, 200);
+                    mine.extend(many(&SLABS, 100, 3000));
                     let theirs = std::mem::replace(&mut *shared.lock().unwrap(), mine);
                     drop(theirs);
                 }
@@ -118,18 +125,96 @@ fn threads_free_each_others_blocks() {
     assert_eq!(shared.into_inner().unwrap().len(), 1000);
 }
 
+/// What the kernel says of the memory that blocks lie in.
+#[cfg(all(target_os = "linux", not(miri)))]
+mod resident {
+    use std::ops::Range;
+
+    use super::*;
+
+    /// Returns the share of the blocks at `addresses` that start on a resident page.
+    fn resident_share(addresses: &[*mut u8]) -> f64 {
+        let is_resident = |address: &&*mut u8| {
+            let mut state = 0;
+            // SAFETY: one page is asked about, and there is a byte for the answer.
+            unsafe {
+                let page = libc::sysconf(libc::_SC_PAGESIZE) as usize;
+                let start = address.map_addr(|address| address / page * page);
+                assert_eq!(libc::mincore(start.cast(), 1, &raw mut state), 0);
+            }
+            state & 1 == 1
+        };
+        addresses.iter().filter(is_resident).count() as f64 / addresses.len() as f64
+    }
+
+    /// Returns the ranges that are marked for huge pages.
+    fn marked() -> Vec<Range<usize>> {
+        let (mut ranges, mut range) = (Vec::new(), 0..0);
+        for line in std::fs::read_to_string("/proc/self/smaps").unwrap().lines() {
+            if let Some((start, end)) = line.split(' ').next().unwrap().split_once('-') {
+                let [start, end] = [start, end].map(|it| usize::from_str_radix(it, 16).unwrap());
+                range = start..end;
+            } else if line.starts_with("VmFlags:") && line.contains(" hg") {
+                ranges.push(range.clone());
+            }
+        }
+        ranges
+    }
+
+    fn starts(blocks: &[Block<'_>]) -> Vec<*mut u8> {
+        blocks.iter().map(|block| block.start).collect()
+    }
+
+    #[test]
+    fn a_range_is_marked_for_huge_pages_only_while_none_of_it_is_returned() {
+        static SLABS: Slabs = Slabs::new();
+        let count_marked = |addresses: &[*mut u8]| {
+            let ranges = marked();
+            addresses
+                .iter()
+                .filter(|it| ranges.iter().any(|range| range.contains(&it.addr())))
+                .count()
+        };
+        let has_huge_pages = std::fs::exists("/sys/kernel/mm/transparent_hugepage").unwrap();
+        let mut blocks = many(&SLABS, 100_000, 500);
+        let all = starts(&blocks);
+        assert_eq!(count_marked(&all) > 60_000, has_huge_pages);
+
+        blocks.retain(|block| block.page() % 32 == 0);
+        assert!(resident_share(&all) < 0.1);
+        let returned =
+            Vec::from_iter(all.iter().copied().filter(|&it| resident_share(&[it]) == 0.0));
+        assert_eq!(count_marked(&returned), 0);
+
+        blocks.extend(many(&SLABS, 100_000, 500));
+        assert_eq!(count_marked(&all) > 55_000, has_huge_pages);
+    }
+
+    #[test]
+    fn medium_blocks_return_their_pages_while_their_neighbours_stay() {
+        static SLABS: Slabs = Slabs::new();
+        for size in [600, 2048, 5000, 16 << 10] {
+            let mut blocks = many(&SLABS, (16 << 20) / size, size);
+            let all = starts(&blocks);
+            blocks.retain(|block| block.start.addr() % (512 << 10) < 20 << 10);
+            let share = resident_share(&all);
+            assert!(!blocks.is_empty() && share < 0.25, "{share} of the blocks of {size} bytes");
+        }
+    }
+}
+
 proptest! {
     #![proptest_config(testkit::seeded(40))]
 
     #[test]
     fn blocks_never_overlap_and_keep_their_bytes(
-        steps in vec((0..4, prop_oneof![1..20_usize, 490..530_usize], 0..6_u8, any::<usize>()), 0..60),
+        steps in vec((0..4, sizes(), prop_oneof![4 => 0..6_u8, 1 => 6..14_u8], any::<usize>()), 0..60),
     ) {
         static SLABS: Slabs = Slabs::new();
         let mut blocks = Vec::new();
         for (op, size, align, pick) in steps {
             match op {
-                0 | 1 => blocks.extend((0..pick % 900).map(|n| Block::new(&SLABS, size, 1_usize << align, n as u8))),
+                0 | 1 => blocks.extend((0..pick % 900 / (1 + size / 2000)).map(|n| Block::new(&SLABS, size, 1_usize << align, n as u8))),
                 2 => blocks.iter_mut().step_by(pick % 5 + 1).for_each(|block| block.resize(size)),
                 _ => blocks.retain(|block| usize::from(block.fill) % 8 < pick % 8),
             }
