@@ -163,6 +163,7 @@ impl Editor<'_> {
     }
 
     /// Compresses or decompresses the current node, if any, as its distance from the ends requires.
+    /// Shares it unless it is at an end.
     pub(crate) fn recompress(&mut self) {
         let Some(index) = self.cursor.index() else { return };
         let (nodes, options) = (self.cursor.as_list().len(), self.options);
@@ -175,6 +176,9 @@ impl Editor<'_> {
             // Only the end nodes are pushed to.
             if index > 0 && index < nodes - 1 {
                 node.trim(node.size() / 64);
+                node.share();
+            } else {
+                node.unshare();
             }
         });
     }

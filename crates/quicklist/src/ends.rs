@@ -7,9 +7,11 @@ use ziplist::{Entry, OwnedEntry};
 use crate::node::small;
 use crate::{End, Form, Node, Quicklist};
 
-/// From this many nodes on, one node's spare room is a small part of the list's memory. So a new
-/// node gets its whole block at once, and a node that drains keeps it.
+/// From this many nodes on, an end node that drains keeps its block.
 const MANY_NODES: usize = 4;
+/// From this many on, one node's spare room is a few percent of the list's memory. So a new node gets
+/// its whole block at once.
+const VERY_MANY_NODES: usize = 24;
 
 /// A block up to this size is not worth shrinking.
 const SMALL_BLOCK: usize = 256;
@@ -84,7 +86,8 @@ impl Quicklist {
     fn push(&mut self, end: End, value: Entry<'_>) {
         let options = self.options;
         if let Some(list) = self.end_node(end).and_then(Node::raw_ziplist)
-            && options.has_room(list.view().as_bytes().len(), list.view().len(), value)
+            && let (size, len) = list.size_and_count()
+            && options.has_room(size, len, value)
         {
             let block = list.heap_bytes();
             small(if end == End::Front { list.push_front(value) } else { list.push_back(value) });
@@ -98,10 +101,14 @@ impl Quicklist {
 
     #[cold]
     fn push_in_new_node(&mut self, end: End, value: Entry<'_>) {
-        let (options, is_long) = (self.options, self.nodes.len() >= MANY_NODES);
+        let (options, is_long) = (self.options, self.nodes.len() >= VERY_MANY_NODES);
         // The new node is likely to end up about as large as the last.
         let last = self.end_node(end).filter(|node| is_long && !node.is_plain());
         let capacity = last.map_or(0, |node| options.max_bytes().min(node.size() * 9 / 8));
+        if !is_long && !self.is_empty() {
+            // The full node may stay at the other end, where nothing else would trim it.
+            self.trim_end(end);
+        }
         self.link_at_end(end, Node::of(value, options, capacity));
     }
 
@@ -123,9 +130,9 @@ impl Quicklist {
         };
         let result =
             if end == End::Front { list.pop_front_with(f) } else { list.pop_back_with(f) }?;
-        let size = list.view().as_bytes().len();
+        let (size, len) = list.size_and_count();
         let is_loose = is_short && list.heap_bytes() > SMALL_BLOCK + 4 * size;
-        if list.view().is_empty() {
+        if len == 0 {
             self.unlink_at_end(end);
         } else if is_loose {
             self.trim_end(end);
@@ -149,9 +156,7 @@ impl Quicklist {
     #[cold]
     fn unlink_at_end(&mut self, end: End) -> Node {
         let node = self.editor_at_end(end).unlink(end);
-        if self.options.depth() > 0 {
-            self.recompress_end(end, 0);
-        }
+        self.recompress_end(end, 0);
         node
     }
 

@@ -21,6 +21,9 @@ use crate::{Element, Form, Iter, Node, Options};
 ///
 /// In the costs that its methods state, *k* is the number of nodes and *b* is the size of one. With
 /// compression, an edit that adds or removes a node also visits the raw nodes at the ends.
+///
+/// A clone takes *O*(*k* + *b*) time. It shares the blocks of 1 KiB or more between the end nodes, and
+/// an edit of either list copies only those that it changes.
 #[derive(Clone, Default)]
 pub struct Quicklist {
     pub(crate) nodes: List<Node>,
@@ -62,12 +65,12 @@ impl Totals {
 
     pub(crate) fn add(&mut self, node: &Node) {
         self.len += node.len();
-        self.bytes += node.heap_bytes();
+        self.bytes += node.allocated_bytes();
     }
 
     pub(crate) fn subtract(&mut self, node: &Node) {
         self.len -= node.len();
-        self.bytes -= node.heap_bytes();
+        self.bytes -= node.allocated_bytes();
     }
 }
 
@@ -111,7 +114,7 @@ impl Quicklist {
         self.len() == 0
     }
 
-    /// Returns the bytes that the list has allocated.
+    /// Returns the bytes that the list has allocated, including those that it shares with a clone.
     ///
     /// Takes *O*(1) time.
     #[inline]
@@ -214,6 +217,8 @@ impl Quicklist {
             } else {
                 assert!(node.size() > self.options.max_bytes(), "plain node {index} is oversized");
             }
+            let is_end = index == 0 || index == self.nodes.len() - 1;
+            assert!(!(is_end && node.is_shared()), "end node {index} is the list's own");
             if self.options.compresses(index, self.nodes.len()) {
                 raw.compress();
             }

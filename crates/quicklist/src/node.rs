@@ -2,9 +2,10 @@
 
 use alloc::borrow::Cow;
 use alloc::boxed::Box;
+use alloc::sync::Arc;
 use alloc::vec;
 use alloc::vec::Vec;
-use core::fmt;
+use core::{fmt, mem};
 
 use ziplist::{Entry, Ziplist, ZiplistDeque, ZiplistRef};
 
@@ -15,6 +16,10 @@ use crate::{Element, Options};
 const MIN_COMPRESS: usize = 48;
 /// Nor is one that would shrink by no more than this.
 const MIN_SAVING: usize = 8;
+/// A block smaller than this is copied about as quickly as it is shared.
+const MIN_SHARED: usize = 1 << 10;
+/// The allocation that holds a shared node and its two counts.
+const SHARED_BYTES: usize = 2 * size_of::<usize>() + size_of::<Node>();
 
 /// Unwraps an edit of a node's ziplist, which only the cap of 1 GiB could fail.
 #[inline]
@@ -30,8 +35,20 @@ pub struct Node(Repr);
 enum Repr {
     Ziplist(ZiplistDeque),
     Plain(Box<[u8]>),
-    CompressedZiplist { lzf: Box<[u8]>, size: u32, len: u32 },
-    CompressedPlain { lzf: Box<[u8]>, size: usize },
+    CompressedZiplist {
+        lzf: Box<[u8]>,
+        size: u32,
+        len: u32,
+    },
+    CompressedPlain {
+        lzf: Box<[u8]>,
+        size: usize,
+    },
+    /// A node in any other form, which clones of the list have in common. An end node is never shared.
+    Shared {
+        node: Arc<Node>,
+        len: usize,
+    },
 }
 
 /// The bytes of a [`Node`], as it holds them.
@@ -58,6 +75,7 @@ impl Node {
             Repr::Ziplist(list) => list.view().len(),
             Repr::CompressedZiplist { len, .. } => *len as usize,
             Repr::Plain(_) | Repr::CompressedPlain { .. } => 1,
+            Repr::Shared { len, .. } => *len,
         }
     }
 
@@ -70,6 +88,7 @@ impl Node {
             Repr::Plain(bytes) => bytes.len(),
             Repr::CompressedZiplist { size, .. } => *size as usize,
             Repr::CompressedPlain { size, .. } => *size,
+            Repr::Shared { node, .. } => node.size(),
         }
     }
 
@@ -82,7 +101,14 @@ impl Node {
             Repr::Ziplist(list) => list.heap_bytes(),
             Repr::Plain(bytes) => bytes.len(),
             Repr::CompressedZiplist { lzf, .. } | Repr::CompressedPlain { lzf, .. } => lzf.len(),
+            Repr::Shared { node, .. } => node.heap_bytes(),
         }
+    }
+
+    /// Returns all that the node has allocated.
+    #[inline]
+    pub(crate) fn allocated_bytes(&self) -> usize {
+        self.heap_bytes() + if self.is_shared() { SHARED_BYTES } else { 0 }
     }
 
     /// Returns the bytes as the node holds them.
@@ -95,6 +121,7 @@ impl Node {
             Repr::Plain(bytes) => Form::Plain(bytes),
             Repr::CompressedZiplist { lzf, .. } => Form::CompressedZiplist(lzf),
             Repr::CompressedPlain { lzf, .. } => Form::CompressedPlain(lzf),
+            Repr::Shared { node, .. } => node.form(),
         }
     }
 
@@ -134,14 +161,39 @@ impl Node {
     }
 
     pub(crate) fn is_plain(&self) -> bool {
-        matches!(self.0, Repr::Plain(_) | Repr::CompressedPlain { .. })
+        matches!(self.form(), Form::Plain(_) | Form::CompressedPlain(_))
     }
 
     pub(crate) fn is_compressed(&self) -> bool {
-        matches!(self.0, Repr::CompressedZiplist { .. } | Repr::CompressedPlain { .. })
+        matches!(self.form(), Form::CompressedZiplist(_) | Form::CompressedPlain(_))
     }
 
-    /// Returns the ziplist, if the node is a raw one.
+    pub(crate) fn is_shared(&self) -> bool {
+        matches!(self.0, Repr::Shared { .. })
+    }
+
+    /// Lets clones of the list have this node in common, if it is large enough for that to pay.
+    pub(crate) fn share(&mut self) {
+        if !self.is_shared() && self.heap_bytes() >= MIN_SHARED {
+            let len = self.len();
+            self.0 = Repr::Shared { node: Arc::new(self.take()), len };
+        }
+    }
+
+    /// Makes the node this list's own, copying it if a clone has it too.
+    pub(crate) fn unshare(&mut self) {
+        if self.is_shared()
+            && let Repr::Shared { node, .. } = self.take().0
+        {
+            *self = Arc::unwrap_or_clone(node);
+        }
+    }
+
+    fn take(&mut self) -> Self {
+        mem::replace(self, Self(Repr::Plain(Box::default())))
+    }
+
+    /// Returns the ziplist, if the node is a raw one that is not shared.
     #[inline]
     pub(crate) fn raw_ziplist(&mut self) -> Option<&mut ZiplistDeque> {
         if let Repr::Ziplist(list) = &mut self.0 { Some(list) } else { None }
@@ -150,6 +202,7 @@ impl Node {
     /// Decompresses a node that is not plain, and returns its ziplist.
     pub(crate) fn open(&mut self) -> &mut ZiplistDeque {
         self.decompress();
+        self.unshare();
         self.raw_ziplist().expect("a plain node is never edited")
     }
 
@@ -185,8 +238,8 @@ impl Node {
         let Some(written) = lzf::compress(raw, &mut buffer) else { return };
         // A copy, since shrinking the buffer in place would leave a hole after each node.
         let (lzf, size) = (buffer[..written].into(), raw.len());
-        self.0 = match self.0 {
-            Repr::Plain(_) => Repr::CompressedPlain { lzf, size },
+        self.0 = match self.form() {
+            Form::Plain(_) => Repr::CompressedPlain { lzf, size },
             _ => Repr::CompressedZiplist { lzf, size: size as u32, len: self.len() as u32 },
         };
     }

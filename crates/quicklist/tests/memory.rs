@@ -42,7 +42,7 @@ fn an_element_of_16_bytes_takes_about_18_from_either_end() {
     let mut from_front = Quicklist::new();
     (0..100_000).for_each(|n| from_front.push_front(&job(n)));
     for list in [jobs(-2, 0, 100_000), from_front] {
-        assert!(list.heap_bytes() < 1_830_000, "{}", list.heap_bytes());
+        assert!(list.heap_bytes() < 1_840_000, "{}", list.heap_bytes());
     }
     assert!(jobs(-2, 1, 100_000).heap_bytes() < 600_000);
 }
@@ -68,6 +68,19 @@ fn reads_and_pops_of_a_long_raw_list_allocate_nothing() {
         }
     });
     assert_eq!(usage.calls, 0);
+}
+
+#[cfg(not(miri))]
+#[test]
+fn a_clone_copies_only_the_ends_and_the_nodes_that_are_edited() {
+    let list = jobs(-2, 0, 100_000);
+    let (clone, usage) = measure(|| {
+        let mut clone = list.clone();
+        clone.set(50_000, "edited");
+        clone
+    });
+    assert!(usage.bytes < 40_000, "{usage:?}");
+    assert!(list == jobs(-2, 0, 100_000) && clone.get(50_000).unwrap().to_vec() == b"edited");
 }
 
 #[test]

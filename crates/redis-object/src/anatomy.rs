@@ -3,7 +3,7 @@
 use intset::IntSet;
 use quicklist::Quicklist;
 use sds::Sds;
-use ziplist::Ziplist;
+use ziplist::{Ziplist, ZiplistRef};
 
 use crate::object::Repr;
 use crate::{List, Object};
@@ -36,6 +36,8 @@ pub enum Anatomy<'a> {
         /// Each node's number of entries, and the span of each of its links, lowest first.
         towers: Vec<(usize, Vec<usize>)>,
     },
+    /// A quicklist that is only its one node.
+    ShortList(ZiplistRef<'a>),
 }
 
 impl Object {

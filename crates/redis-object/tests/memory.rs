@@ -49,6 +49,49 @@ fn an_integer_allocates_nothing_and_an_embstr_once() {
 }
 
 #[test]
+fn a_short_list_is_one_small_block_also_after_it_was_long() {
+    let limits = Limits::default();
+    for len in [10, 5000] {
+        let (_list, usage) = measure(|| {
+            let mut list = List::new(&limits);
+            (0..len).for_each(|_| list.push(End::Back, b"twelve bytes", &limits));
+            (10..len).for_each(|_| drop(list.pop(End::Front)));
+            list
+        });
+        assert!(usage.blocks == 1 && usage.bytes <= if len == 10 { 156 } else { 240 }, "{usage:?}");
+    }
+}
+
+#[test]
+fn a_short_queue_of_steady_length_allocates_nothing() {
+    let (limits, mut list) = (Limits::default(), List::new(&Limits::default()));
+    (0..10).for_each(|_| list.push(End::Back, b"twelve bytes", &limits));
+    let ((), usage) = measure(|| {
+        for (from, to) in [(End::Front, End::Back), (End::Back, End::Front)] {
+            let element = list.pop(from).unwrap();
+            list.push(to, &element, &limits);
+        }
+    });
+    assert_eq!(usage.calls, 0);
+}
+
+#[test]
+fn readers_of_a_short_list_borrow_one_quicklist_which_a_write_frees() {
+    let (limits, mut list) = (Limits::default(), List::new(&Limits::default()));
+    list.push(End::Back, b"resize", &limits);
+    let (bytes, element) = (list.heap_bytes(), list.get(0).unwrap());
+    let [one, other] = std::thread::scope(|scope| {
+        [(); 2].map(|()| scope.spawn(|| list.as_quicklist().unwrap())).map(|it| it.join().unwrap())
+    });
+    assert!(std::ptr::eq(one, other) && *one == ["resize"].into() && element == "resize");
+    assert_eq!(list.heap_bytes(), bytes);
+
+    drop(element);
+    assert_eq!(measure(|| list.set(0, b"upload", &limits)).1.blocks, -3);
+    assert_eq!(list.as_quicklist(), Some(&["upload"].into()));
+}
+
+#[test]
 fn a_large_value_is_shared_by_its_clones() {
     let raw = Object::from(StringRef::Raw(&[b'x'; 1000]));
     for object in BUILDERS.iter().map(|build| build(1000, &Limits::default())).chain([raw]) {

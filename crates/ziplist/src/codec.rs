@@ -216,7 +216,7 @@ impl<'a> Encoded<'a> {
 
 /// Copies between slices of one length. Two overlapping moves take less time than a call.
 #[inline(always)]
-fn copy(to: &mut [u8], from: &[u8]) {
+pub(crate) fn copy(to: &mut [u8], from: &[u8]) {
     #[inline(always)]
     fn both_ends<const N: usize>(to: &mut [u8], from: &[u8]) {
         let last = from.len() - N;

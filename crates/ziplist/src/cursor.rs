@@ -6,7 +6,7 @@ use core::ops::Range;
 use crate::buffer::Buffer;
 use crate::codec::{self, HEADER, UNCOUNTED};
 use crate::edit::{self, Storage};
-use crate::{Entry, Error, ZiplistDeque, ZiplistRef, find};
+use crate::{Entry, Error, ShortZiplist, ZiplistDeque, ZiplistRef, find};
 
 /// An entry, or the end of the list.
 #[derive(Clone, Copy)]
@@ -175,6 +175,7 @@ impl fmt::Debug for Cursor<'_> {
 pub(crate) enum Owner<'a> {
     List(&'a mut Buffer),
     Deque(&'a mut ZiplistDeque),
+    Short(&'a mut ShortZiplist),
 }
 
 impl Storage for Owner<'_> {
@@ -183,6 +184,7 @@ impl Storage for Owner<'_> {
         match self {
             Self::List(list) => list.view(),
             Self::Deque(deque) => deque.view(),
+            Self::Short(list) => list.view(),
         }
     }
 
@@ -190,6 +192,7 @@ impl Storage for Owner<'_> {
         match self {
             Self::List(list) => list.resize(range, size),
             Self::Deque(deque) => deque.resize(range, size),
+            Self::Short(list) => list.resize(range, size),
         }
     }
 
@@ -198,6 +201,7 @@ impl Storage for Owner<'_> {
         match self {
             Self::List(list) => list.parts_mut(),
             Self::Deque(deque) => deque.parts_mut(),
+            Self::Short(list) => list.parts_mut(),
         }
     }
 }

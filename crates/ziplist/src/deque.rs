@@ -3,8 +3,8 @@
 //! The list lies somewhere inside a larger block, header and all, so it can always be read in place.
 //! An edit moves whichever side of it is shorter. At the front, that is only the ten-byte header.
 //!
-//! A push or a pop that has room, and changes the width of no `prevlen`, is done here in a few stores.
-//! Any other goes to [`edit`].
+//! A push or a pop that has room, and changes the width of no `prevlen`, is done by [`ends`] in a few
+//! stores. Any other goes to [`edit`].
 
 use alloc::boxed::Box;
 use alloc::vec;
@@ -12,9 +12,10 @@ use alloc::vec::Vec;
 use core::mem;
 use core::ops::{Range, RangeBounds};
 
-use crate::codec::{self, END, Encoded, HEADER, MAX_BYTES, NARROW, UNCOUNTED, WIDE_MARK};
+use crate::codec::{self, END, Encoded, HEADER, MAX_BYTES, UNCOUNTED};
 use crate::cursor::{Owner, Position};
 use crate::edit::{self, Storage};
+use crate::ends::{self, Header};
 use crate::{CursorMut, Entry, Error, Ziplist, ZiplistRef};
 
 /// The least spare room that a block gains when it grows.
@@ -61,6 +62,14 @@ impl ZiplistDeque {
         ZiplistRef::trusted(&self.block[self.used()])
     }
 
+    /// Returns the size of the list's bytes, and its count if that is below 65,535.
+    #[doc(hidden)]
+    #[inline(always)]
+    pub fn size_and_count(&self) -> (usize, usize) {
+        let header = Header::read(self.room());
+        (header.size, header.count)
+    }
+
     /// Returns the size of the block, spare room included.
     ///
     /// Takes *O*(1) time.
@@ -78,18 +87,15 @@ impl ZiplistDeque {
     /// Fails if the list would pass 1 GiB.
     #[inline(always)]
     pub fn push_front<'e>(&mut self, value: impl Into<Entry<'e>>) -> Result<(), Error> {
-        let (entry, list) = (value.into(), self.view());
-        let (encoded, tail, count) = (Encoded::new(entry), list.tail(), list.stored_count());
-        let size = NARROW + encoded.size();
-        let is_simple = codec::width_for(size) == NARROW && list.as_bytes()[HEADER] < WIDE_MARK;
-        if !is_simple || size > self.start as usize {
-            return edit::insert(self, 0, &[entry]);
-        }
+        let (entry, list) = (value.into(), self.room());
+        let (encoded, header) = (Encoded::new(entry), Header::read(list));
+        let size = ends::size_as_first(list, &encoded).filter(|&size| size <= self.start as usize);
+        let Some(size) = size else { return edit::insert(self, 0, &[entry]) };
         self.start -= size as u32;
-        let bytes = self.bytes_mut();
-        bytes[HEADER + size] = size as u8;
-        encoded.write(bytes, HEADER, 0);
-        write_header(bytes, tail + size, count + 1);
+        let room = self.room_mut();
+        room[HEADER + size] = size as u8;
+        encoded.write(room, HEADER, 0);
+        header.with_first(size).write(room);
         Ok(())
     }
 
@@ -102,18 +108,11 @@ impl ZiplistDeque {
     /// Fails if the list would pass 1 GiB.
     #[inline(always)]
     pub fn push_back<'e>(&mut self, value: impl Into<Entry<'e>>) -> Result<(), Error> {
-        let (entry, list) = (value.into(), self.view());
-        let (encoded, end, count) = (Encoded::new(entry), list.body().len(), list.stored_count());
-        let previous = list.size_before(end);
-        let size = codec::width_for(previous) + encoded.size();
-        if size > self.block.len() - self.end as usize {
+        let entry = value.into();
+        let Some(size) = ends::push_back(self.room_mut(), entry) else {
             return edit::push_back(self, entry);
-        }
-        self.end += size as u32;
-        let bytes = self.bytes_mut();
-        bytes[HEADER + end + size] = END;
-        write_header(bytes, end, count + 1);
-        encoded.write(bytes, HEADER + end, previous);
+        };
+        self.end = self.start + size as u32;
         Ok(())
     }
 
@@ -122,18 +121,14 @@ impl ZiplistDeque {
     /// Takes *O*(1) time below 65,535 entries.
     #[inline(always)]
     pub fn pop_front_with<R>(&mut self, f: impl FnOnce(Entry<'_>) -> R) -> Option<R> {
-        let list = self.view();
-        if list.is_empty() {
-            return None;
-        }
-        let (entry, size) = codec::read(list.body(), 0);
-        let (tail, count) = (list.tail(), list.stored_count());
+        let header = Header::read(self.room());
+        let (entry, size, is_simple) = ends::first(self.room())?;
         let result = f(entry);
-        if list.as_bytes()[HEADER + size] < WIDE_MARK && count != UNCOUNTED {
+        if is_simple {
             self.start += size as u32;
-            let bytes = self.bytes_mut();
-            bytes[HEADER] = 0;
-            write_header(bytes, tail - size, count - 1);
+            let room = self.room_mut();
+            room[HEADER] = 0;
+            header.without_first(size).write(room);
         } else {
             edit::pop(self, 0..size);
         }
@@ -151,11 +146,7 @@ impl ZiplistDeque {
         if count == UNCOUNTED {
             edit::pop(self, tail..body.len());
         } else {
-            let previous = codec::prevlen(body, tail);
-            self.end = self.start + (codec::EMPTY.len() + tail) as u32;
-            let bytes = self.bytes_mut();
-            bytes[HEADER + tail] = END;
-            write_header(bytes, tail - previous, count - 1);
+            self.end = self.start + ends::pop_back(self.room_mut()) as u32;
         }
         Some(result)
     }
@@ -220,6 +211,17 @@ impl ZiplistDeque {
         &mut self.block[self.start as usize..self.end as usize]
     }
 
+    /// Returns the list and the spare room after it.
+    #[inline]
+    fn room(&self) -> &[u8] {
+        &self.block[self.start as usize..]
+    }
+
+    #[inline]
+    fn room_mut(&mut self) -> &mut [u8] {
+        &mut self.block[self.start as usize..]
+    }
+
     /// Moves the list so that there are `front` bytes free before it and `back` after it. One of the
     /// two is zero.
     #[cold]
@@ -240,19 +242,14 @@ impl ZiplistDeque {
         if stays {
             self.block.copy_within(used.clone(), start);
         } else {
-            let mut block = vec![0; capacity].into_boxed_slice();
-            block[start..start + used.len()].copy_from_slice(&self.block[used.clone()]);
-            self.block = block;
+            let mut block = Vec::with_capacity(capacity);
+            block.resize(start, 0);
+            block.extend_from_slice(&self.block[used.clone()]);
+            block.resize(capacity, 0);
+            self.block = block.into();
         }
         (self.start, self.end) = (start as u32, (start + used.len()) as u32);
     }
-}
-
-#[inline(always)]
-fn write_header(list: &mut [u8], tail: usize, count: usize) {
-    let zlbytes = (list.len() as u32).to_le_bytes();
-    list[..4].copy_from_slice(&zlbytes);
-    edit::write_fields(edit::split_parts(&mut list[4..]).0, tail, count);
 }
 
 impl Storage for ZiplistDeque {

@@ -1,4 +1,4 @@
-//! Every edit, written once for both kinds of storage.
+//! Every edit, written once for each kind of storage.
 //!
 //! Redis inserts one entry at a time, and the width of a `prevlen` depends on the list's history. To
 //! give the same bytes with one resize, [`splice`] first plays Redis's steps on the sizes alone:

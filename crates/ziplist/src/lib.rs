@@ -3,12 +3,14 @@
 
 extern crate alloc;
 
+mod block;
 mod buffer;
 mod cascade;
 mod codec;
 mod cursor;
 mod deque;
 mod edit;
+mod ends;
 mod entry;
 mod error;
 mod find;
@@ -17,6 +19,7 @@ mod list;
 mod owned;
 #[cfg(feature = "serde")]
 mod serde;
+mod short;
 mod substring;
 mod traits;
 mod validate;
@@ -29,4 +32,6 @@ pub use error::{Error, ErrorKind};
 pub use iter::{IntoIter, Iter};
 pub use list::Ziplist;
 pub use owned::{OwnedBytes, OwnedEntry};
+#[doc(hidden)]
+pub use short::ShortZiplist;
 pub use view::ZiplistRef;

@@ -25,8 +25,8 @@ use crate::{Cursor, CursorMut, Entry, Error, Iter, OwnedEntry, ZiplistDeque, Zip
 /// # Representation
 ///
 /// A `Ziplist` is `#[repr(transparent)]` over one pointer. That pointer is never null and is always
-/// aligned to at least 2, also when the list is empty, so an owner may use its low bit as a tag. There
-/// is no interior mutability.
+/// aligned to at least 4, also when the list is empty, so an owner may use its two low bits as a tag.
+/// There is no interior mutability.
 #[repr(transparent)]
 pub struct Ziplist(Buffer);
 

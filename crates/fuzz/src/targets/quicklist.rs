@@ -203,5 +203,14 @@ fn options(input: &mut Input<'_>) -> Options {
 
 fn run(input: &mut Input<'_>) {
     let mut lists = Lists::new(input.setting(options));
-    input.steps(100, op).for_each(|op| lists.apply(&op));
+    // A clone shares nodes with the list, and must see none of its edits.
+    let mut clone = (lists.list.clone(), lists.model.clone());
+    for (step, op) in input.steps(100, op).enumerate() {
+        lists.apply(&op);
+        if step % 8 == 7 {
+            clone.0.check_invariants();
+            assert!(clone.0.iter().eq(clone.1.iter().map(|value| Element::Bytes(value))));
+            clone = (lists.list.clone(), lists.model.clone());
+        }
+    }
 }

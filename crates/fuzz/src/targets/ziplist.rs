@@ -1,8 +1,8 @@
-//! Edits applied to both kinds of list and to a model that predicts their bytes.
+//! Edits applied to each kind of list and to a model that predicts their bytes.
 
 use std::rc::Rc;
 
-use ziplist::{CursorMut, Entry, Ziplist, ZiplistDeque};
+use ziplist::{CursorMut, Entry, ShortZiplist, Ziplist, ZiplistDeque};
 
 use crate::input::weighted;
 use crate::{Input, Plan};
@@ -111,6 +111,8 @@ impl Model {
 struct Lists {
     list: Ziplist,
     deque: ZiplistDeque,
+    /// Left out once the list is too long for it.
+    short: Option<ShortZiplist>,
     model: Model,
 }
 
@@ -118,11 +120,15 @@ impl Lists {
     fn of_ones(len: usize) -> Self {
         let list = Ziplist::from_iter(std::iter::repeat_n(1, len));
         let deque = ZiplistDeque::try_from(list.as_bytes().to_vec()).unwrap();
-        Self { list, deque, model: Model(vec![(item(b"1"), 1); len]) }
+        let short = (len == 0).then(ShortZiplist::new);
+        Self { list, deque, short, model: Model(vec![(item(b"1"), 1); len]) }
     }
 
     fn edit_at(&mut self, index: usize, edit: impl Fn(&mut CursorMut<'_>)) {
-        for mut cursor in [self.list.cursor_front_mut(), self.deque.cursor_front_mut()] {
+        let short = self.short.as_mut().map(ShortZiplist::cursor_front_mut);
+        for mut cursor in
+            [self.list.cursor_front_mut(), self.deque.cursor_front_mut()].into_iter().chain(short)
+        {
             cursor.seek(index);
             edit(&mut cursor);
             assert_eq!(cursor.index(), index);
@@ -130,26 +136,35 @@ impl Lists {
     }
 
     fn apply(&mut self, op: &Op) {
-        let Self { list, deque, model } = self;
+        let Self { list, deque, short, model } = self;
+        short.take_if(|short| short.size() > 60_000);
         let len = model.0.len();
         match op {
             Op::PushFront(value) => {
                 list.push_front(value).and(deque.push_front(value)).unwrap();
+                short.iter_mut().for_each(|short| short.push_front(Entry::Bytes(value)));
                 model.insert(0, value);
             }
             Op::PushBack(value) => {
                 list.push_back(value).and(deque.push_back(value)).unwrap();
+                short.iter_mut().for_each(|short| short.push_back(Entry::Bytes(value)));
                 model.insert(len, value);
             }
             Op::PopFront => {
                 let expected = model.remove(0);
                 assert_eq!(list.pop_front().map(|entry| entry.as_entry().to_vec()), expected);
                 assert_eq!(deque.pop_front_with(|entry| entry.to_vec()), expected);
+                if let Some(short) = short {
+                    assert_eq!(short.pop_front_with(|entry| entry.to_vec()), expected);
+                }
             }
             Op::PopBack => {
                 let expected = model.remove(len.saturating_sub(1));
                 assert_eq!(list.pop_back().map(|entry| entry.as_entry().to_vec()), expected);
                 assert_eq!(deque.pop_back_with(|entry| entry.to_vec()), expected);
+                if let Some(short) = short {
+                    assert_eq!(short.pop_back_with(|entry| entry.to_vec()), expected);
+                }
             }
             Op::Insert(at, values) => {
                 let at = at % (len + 1);
@@ -177,10 +192,12 @@ impl Lists {
                 let at = at % (len + 1);
                 let end = at + (0..*count).map_while(|_| model.remove(at)).count();
                 list.remove_range(at..end).and(deque.remove_range(at..end)).unwrap();
+                short.iter_mut().for_each(|short| short.remove_range(at..end));
             }
             Op::Append(values) => {
                 let other = Ziplist::from_iter(values);
                 list.append(&other).and(deque.append(&other)).unwrap();
+                short.iter_mut().for_each(|short| *short = list.view().into());
                 model.0.extend(values.iter().map(|value| (item(value), 1)));
                 model.widen();
             }
@@ -194,6 +211,7 @@ impl Lists {
             }
             Op::Shrink => {
                 deque.shrink_to_fit();
+                *short = short.clone();
                 assert_eq!(deque.heap_bytes(), list.as_bytes().len());
             }
         }
@@ -201,11 +219,15 @@ impl Lists {
     }
 
     fn check(&self) {
-        let Self { list, deque, model } = self;
+        let Self { list, deque, short, model } = self;
         list.check_invariants();
         assert_eq!(list.as_bytes(), model.bytes());
         assert_eq!(list.len(), model.0.len());
         assert_eq!(deque.view().as_bytes(), list.as_bytes());
+        if let Some(short) = short {
+            assert_eq!(short.view().as_bytes(), list.as_bytes());
+            assert!(short.heap_bytes() <= short.size() * 9 / 8 + 66, "it keeps little spare room");
+        }
         let values = || model.0.iter().map(|(item, _)| Entry::Bytes(&item.value));
         assert!(list.iter().eq(values()) && list.iter().rev().eq(values().rev()));
     }

@@ -146,7 +146,10 @@ impl Keyspace {
     }
 
     fn push_one(&mut self, key: &[u8], end: End, element: &[u8]) -> Result<usize> {
-        self.grow(key, |list, recorder| Ok(push_all(list, recorder, end, [element])))
+        self.grow(key, |list, recorder| {
+            push(list, recorder, end, element);
+            Ok(list.len())
+        })
     }
 
     /// Adds each element at the front, so that the last ends up first, and returns the length.

@@ -1,6 +1,8 @@
 //! Lists: a quicklist or, in the classic layout, a ziplist and then a linked list.
 
+mod handle;
 mod linked;
+mod short;
 
 use std::fmt;
 use std::ops::Range;
@@ -8,19 +10,21 @@ use std::ops::Range;
 pub use quicklist::End;
 use quicklist::{Element, Quicklist};
 use sds::Sds;
-use ziplist::{Entry, Ziplist};
+use ziplist::{CursorMut, Entry, ShortZiplist, Ziplist, ZiplistRef};
 
 use self::Long::{Linked, Quick};
+use self::handle::Form::{Classic, Large, Short};
+use self::handle::Handle;
 use crate::compact::{Bounds, ROOM};
 use crate::pick::{clamp, narrow};
-use crate::tagged::Form::{Compact, Large};
-use crate::tagged::Tagged;
+use crate::tagged::COUNT_BYTES;
 use crate::{Anatomy, Collection, Disposal, Encoding, Limits, ListLayout, Value};
 
 /// Strings in the order they were put.
 ///
 /// Either end takes *O*(1) time to reach, and any other place a walk from the nearer end. A
-/// quicklist walks a node at a time.
+/// quicklist walks a node at a time. While it has one node and the default options, it is only that
+/// node's ziplist, in one block.
 ///
 /// ```
 /// use redis_object::{Collection, End, Limits, List};
@@ -32,7 +36,7 @@ use crate::{Anatomy, Collection, Disposal, Encoding, Limits, ListLayout, Value};
 /// assert_eq!(jobs.pop(End::Front).unwrap(), "resize");
 /// ```
 #[derive(Clone)]
-pub struct List(Tagged<Ziplist, Long>);
+pub struct List(Handle);
 
 #[derive(Clone)]
 enum Long {
@@ -58,13 +62,37 @@ fn value(element: Element<'_>) -> Value<'_> {
     }
 }
 
-#[inline]
+#[inline(always)]
 fn copy(entry: Entry<'_>) -> Value<'static> {
-    entry.with_bytes(Value::copied)
+    match entry {
+        Entry::Bytes(bytes) => Value::copied(bytes),
+        Entry::Int(number) => number.into(),
+    }
 }
 
 fn bounds(limits: &Limits) -> Bounds {
     Bounds { items: limits.list_max_ziplist_entries, text: limits.list_max_ziplist_value }
+}
+
+/// Removes the copies in order from one end, since the bytes that are left can depend on the order.
+fn remove_value(mut cursor: CursorMut<'_>, element: Entry<'_>, from: End, limit: usize) -> usize {
+    if from == End::Back {
+        cursor.seek(usize::MAX);
+    }
+    for removed in 0..limit {
+        let is_found = match from {
+            End::Front => cursor.find(element, 1),
+            End::Back => {
+                std::iter::from_fn(|| cursor.move_prev().then(|| cursor.current() == Some(element)))
+                    .any(|equal| equal)
+            }
+        };
+        if !is_found {
+            return removed;
+        }
+        cursor.remove(1).expect(ROOM);
+    }
+    limit
 }
 
 impl List {
@@ -75,44 +103,106 @@ impl List {
 
     pub(crate) fn anatomy(&self) -> Anatomy<'_> {
         match self.0.get() {
-            Compact(list) => Anatomy::Ziplist(list),
+            Classic(list) => Anatomy::Ziplist(list),
+            Short(node) => Anatomy::ShortList(node),
             Large(Quick(list)) => Anatomy::Quicklist(list),
             Large(Linked(_)) => Anatomy::LinkedList(self),
         }
     }
 
     /// Returns the quicklist, if that is the encoding.
+    ///
+    /// A short list has only its one node, so the first call builds a quicklist from a copy of that.
+    /// It is kept until the list is next written, and is not counted in `heap_bytes`.
     pub fn as_quicklist(&self) -> Option<&Quicklist> {
-        if let Large(Quick(list)) = self.0.get() { Some(list) } else { None }
+        match self.0.get() {
+            Short(node) => Some(self.0.lend(|| short::to_quicklist(node))),
+            Large(Quick(list)) => Some(list),
+            Classic(_) | Large(Linked(_)) => None,
+        }
+    }
+
+    /// Returns a short list as a quicklist of the caller's own, so that the list keeps no copy.
+    #[doc(hidden)]
+    pub fn copy_short(&self) -> Option<Quicklist> {
+        self.as_short().map(short::to_quicklist)
+    }
+
+    /// Returns the one node of a short quicklist. An empty one stands for no node.
+    #[doc(hidden)]
+    pub fn as_short(&self) -> Option<ZiplistRef<'_>> {
+        if let Short(node) = self.0.get() { Some(node) } else { None }
     }
 
     /// Returns the ziplist, if that is the encoding.
     pub fn as_ziplist(&self) -> Option<&Ziplist> {
-        self.0.as_compact()
+        if let Classic(list) = self.0.get() { Some(list) } else { None }
     }
 
     /// Adds the entries of `node` at the back, adopting it whole unless the limits forbid that.
     pub fn push_ziplist(&mut self, node: Ziplist, limits: &Limits) {
-        match self.0.get_mut() {
-            Large(Quick(list)) => list.push_node(node),
-            Compact(list)
+        if node.is_empty() {
+            return;
+        }
+        match self.0.get() {
+            Short(list) if list.is_empty() && short::can_adopt(&node) => {
+                self.0 = Handle::short(node.view().into());
+            }
+            Classic(list)
                 if list.is_empty() && bounds(limits).can_keep(&node, node.len(), node.iter()) =>
             {
-                *list = node;
+                self.0 = Handle::classic(node);
             }
+            Short(_) | Large(Quick(_)) => self.make_quicklist().push_node(node),
             _ => node.iter().for_each(|it| it.with_bytes(|it| self.push(End::Back, it, limits))),
         }
     }
 
+    /// Returns the quicklist of a list in that encoding, converting a short one.
+    #[cold]
+    fn make_quicklist(&mut self) -> &mut Quicklist {
+        if let Short(node) = self.0.get() {
+            self.0 = Handle::large(Quick(short::to_quicklist(node)));
+        }
+        let Large(Quick(list)) = self.0.get_mut() else { unreachable!("the list is not classic") };
+        list
+    }
+
     /// Converts a ziplist that may not take `element` and grow by `added` elements.
-    #[inline]
     fn make_room(&mut self, added: usize, element: &[u8], limits: &Limits) {
-        if let Compact(list) = self.0.get()
-            && !bounds(limits).can_add(list, list.len() + added, &[element])
+        match self.0.map_short(|node| short::has_room(node, element)) {
+            Short(false) => _ = self.make_quicklist(),
+            Classic(list) if !bounds(limits).can_add(list, list.len() + added, &[element]) => {
+                let mut linked = linked::Linked::default();
+                self.iter().enumerate().for_each(|(index, element)| linked.insert(index, &element));
+                self.0 = Handle::large(Linked(linked));
+            }
+            _ => {}
+        }
+    }
+
+    /// Converts a quicklist that has become short.
+    #[inline]
+    fn shorten(&mut self) {
+        if let Large(Quick(list)) = self.0.get()
+            && let Some(node) = short::from_quicklist(list)
         {
-            let mut linked = linked::Linked::default();
-            self.iter().enumerate().for_each(|(index, element)| linked.insert(index, &element));
-            self.0 = Tagged::large(Linked(linked));
+            self.0 = Handle::short(node);
+        }
+    }
+
+    /// Runs whichever edit suits the form. Either kind of ziplist is edited through a cursor at its front.
+    fn edit<R>(
+        &mut self,
+        quicklist: impl FnOnce(&mut Quicklist) -> R,
+        linked: impl FnOnce(&mut linked::Linked) -> R,
+        ziplist: impl FnOnce(CursorMut<'_>) -> R,
+    ) -> R {
+        match self.0.get_mut() {
+            Large(Quick(list)) => quicklist(list),
+            Large(Linked(list)) => linked(list),
+            Classic(list) => ziplist(list.cursor_front_mut()),
+            Short(mut node) => ziplist(node.cursor_front_mut()),
         }
     }
 
@@ -120,9 +210,30 @@ impl List {
     #[doc(alias("LPUSH", "RPUSH"))]
     #[inline]
     pub fn push(&mut self, end: End, element: &[u8], limits: &Limits) {
-        match (self.0.get_mut(), end) {
-            (Large(Quick(list)), End::Front) => list.push_front(element),
-            (Large(Quick(list)), End::Back) => list.push_back(element),
+        match end {
+            End::Front => self.push_at::<true>(element, limits),
+            End::Back => self.push_at::<false>(element, limits),
+        }
+    }
+
+    fn push_at<const FRONT: bool>(&mut self, element: &[u8], limits: &Limits) {
+        // The ziplist looks for an integer in the text, so converting it here would do that twice.
+        let entry = Entry::Bytes(element);
+        match self.0.get_mut() {
+            Large(Quick(list)) if FRONT => return list.push_front(entry),
+            Large(Quick(list)) => return list.push_back(entry),
+            Short(mut node) if short::has_room(&node, element) => {
+                return if FRONT { node.push_front(entry) } else { node.push_back(entry) };
+            }
+            _ => {}
+        }
+        self.push_rare(if FRONT { End::Front } else { End::Back }, element, limits);
+    }
+
+    #[cold]
+    fn push_rare(&mut self, end: End, element: &[u8], limits: &Limits) {
+        match (self.0.get(), end) {
+            (Short(_), End::Front) => self.make_quicklist().push_front(element),
             (_, End::Front) => self.insert(0, element, limits),
             (_, End::Back) => self.insert(self.len(), element, limits),
         }
@@ -132,18 +243,45 @@ impl List {
     #[doc(alias("LPOP", "RPOP"))]
     #[inline]
     pub fn pop(&mut self, end: End) -> Option<Value<'static>> {
-        let last = self.len().checked_sub(1)?;
-        let index = if end == End::Front { 0 } else { last };
-        match self.0.get_mut() {
-            Large(Quick(list)) if end == End::Front => list.pop_front_with(copy),
-            Large(Quick(list)) => list.pop_back_with(copy),
-            Large(Linked(list)) => list.remove(index).map(Value::from),
-            Compact(list) => {
-                let element = list.iter().nth(index).map(copy);
-                list.remove_range(index..=index).expect(ROOM);
-                element
-            }
+        match end {
+            End::Front => self.pop_at::<true>(),
+            End::Back => self.pop_at::<false>(),
         }
+    }
+
+    fn pop_at<const FRONT: bool>(&mut self) -> Option<Value<'static>> {
+        match self.0.get_mut() {
+            Large(Quick(list)) if list.len() > short::FEW + 1 => {
+                return if FRONT { list.pop_front_with(copy) } else { list.pop_back_with(copy) };
+            }
+            Short(mut node) if short::can_pop(&node) => {
+                return if FRONT { node.pop_front_with(copy) } else { node.pop_back_with(copy) };
+            }
+            _ => {}
+        }
+        self.pop_rare(if FRONT { End::Front } else { End::Back })
+    }
+
+    #[inline(never)]
+    fn pop_rare(&mut self, end: End) -> Option<Value<'static>> {
+        let last = self.len().checked_sub(1)?;
+        if let Short(_) = self.0.get() {
+            self.make_quicklist();
+        }
+        let is_front = end == End::Front;
+        let index = if is_front { 0 } else { last };
+        let element = self.edit(
+            |list| if is_front { list.pop_front_with(copy) } else { list.pop_back_with(copy) },
+            |list| list.remove(index).map(Value::from),
+            |mut cursor| {
+                cursor.seek(index);
+                let element = cursor.current().map(copy);
+                cursor.remove(1).expect(ROOM);
+                element
+            },
+        );
+        self.shorten();
+        element
     }
 
     /// Returns the element at `index`.
@@ -161,15 +299,14 @@ impl List {
     pub fn insert(&mut self, index: usize, element: &[u8], limits: &Limits) {
         assert!(index <= self.len(), "cannot insert at {index} in {} elements", self.len());
         self.make_room(1, element, limits);
-        match self.0.get_mut() {
-            Large(Quick(list)) => list.insert(index, element),
-            Large(Linked(list)) => list.insert(index, element),
-            Compact(list) => {
-                let mut cursor = list.cursor_front_mut();
+        self.edit(
+            |list| list.insert(index, element),
+            |list| list.insert(index, element),
+            |mut cursor| {
                 cursor.seek(index);
                 cursor.insert(element).expect(ROOM);
-            }
-        }
+            },
+        );
     }
 
     /// Replaces the element at `index`.
@@ -181,18 +318,17 @@ impl List {
     pub fn set(&mut self, index: usize, element: &[u8], limits: &Limits) {
         assert!(index < self.len(), "cannot set index {index} of {} elements", self.len());
         self.make_room(0, element, limits);
-        match self.0.get_mut() {
-            Large(Quick(list)) => list.set(index, element),
-            Large(Linked(list)) => {
+        self.edit(
+            |list| list.set(index, element),
+            |list| {
                 list.remove(index);
                 list.insert(index, element);
-            }
-            Compact(list) => {
-                let mut cursor = list.cursor_front_mut();
+            },
+            |mut cursor| {
                 cursor.seek(index);
                 cursor.replace(element).expect(ROOM);
-            }
-        }
+            },
+        );
     }
 
     /// Removes the elements whose indexes are in `range`. Indexes past the end are ignored.
@@ -202,30 +338,21 @@ impl List {
         match self.0.get_mut() {
             Large(Quick(list)) => list.remove_range(range),
             Large(Linked(list)) => list.remove_range(range),
-            Compact(list) => list.remove_range(range).expect(ROOM),
+            Classic(list) => list.remove_range(range).expect(ROOM),
+            Short(mut node) => node.remove_range(range),
         }
+        self.shorten();
     }
 
     /// Removes up to `limit` copies of `element`, those nearest one end, and returns how many.
     #[doc(alias = "LREM")]
     pub fn remove_value(&mut self, element: &[u8], from: End, limit: usize) -> usize {
-        let list = match self.0.get_mut() {
-            Large(Quick(list)) => return list.remove_value(element, from, limit),
-            Large(Linked(list)) => return list.remove_value(element, from, limit),
-            Compact(list) => list,
-        };
-        let copies = list.iter().filter(|&entry| entry == element.into()).count();
-        let removed = copies.min(limit);
-        let spared = if from == End::Back { copies - removed } else { 0 };
-        let mut cursor = list.cursor_front_mut();
-        for copy in 0..spared + removed {
-            cursor.find(element, 1);
-            if copy < spared {
-                cursor.move_next();
-            } else {
-                cursor.remove(1).expect(ROOM);
-            }
-        }
+        let removed = self.edit(
+            |list| list.remove_value(element, from, limit),
+            |list| list.remove_value(element, from, limit),
+            |cursor| remove_value(cursor, element.into(), from, limit),
+        );
+        self.shorten();
         removed
     }
 
@@ -240,7 +367,8 @@ impl List {
         Elements(match self.0.get() {
             Large(Quick(list)) => Walk::Quick(list.range(clamp(range, list.len()))),
             Large(Linked(list)) => Walk::Linked(narrow(list.elements().iter(), range)),
-            Compact(list) => Walk::Ziplist(narrow(list.iter(), range)),
+            Classic(list) => Walk::Ziplist(narrow(list.iter(), range)),
+            Short(node) => Walk::Ziplist(narrow(node.iter(), range)),
         })
     }
 
@@ -254,17 +382,20 @@ impl List {
 
 impl Collection for List {
     fn empty() -> &'static Self {
-        static EMPTY: List = List(Tagged::compact(Ziplist::new()));
+        static EMPTY: List = List(Handle::classic(Ziplist::new()));
         &EMPTY
     }
 
     fn expecting(len: usize, limits: &Limits) -> Self {
         Self(match limits.list_layout {
-            ListLayout::Quicklist => {
-                Tagged::large(Quick(Quicklist::with_options(limits.quicklist)))
+            ListLayout::Quicklist if limits.quicklist == Default::default() => {
+                Handle::short(ShortZiplist::new())
             }
-            ListLayout::Classic if bounds(limits).can_hold(len) => Tagged::compact(Ziplist::new()),
-            ListLayout::Classic => Tagged::large(Linked(linked::Linked::default())),
+            ListLayout::Quicklist => {
+                Handle::large(Quick(Quicklist::with_options(limits.quicklist)))
+            }
+            ListLayout::Classic if bounds(limits).can_hold(len) => Handle::classic(Ziplist::new()),
+            ListLayout::Classic => Handle::large(Linked(linked::Linked::default())),
         })
     }
 
@@ -275,31 +406,36 @@ impl Collection for List {
         match self.0.get() {
             Large(Quick(list)) => list.len(),
             Large(Linked(list)) => list.elements().len(),
-            Compact(list) => list.len(),
+            Classic(list) => list.len(),
+            Short(node) => node.len(),
         }
     }
 
     fn encoding(&self) -> Encoding {
         match self.0.get() {
-            Large(Quick(_)) => Encoding::Quicklist,
+            Short(_) | Large(Quick(_)) => Encoding::Quicklist,
             Large(Linked(_)) => Encoding::LinkedList,
-            Compact(_) => Encoding::Ziplist,
+            Classic(_) => Encoding::Ziplist,
         }
     }
 
     #[inline]
     fn heap_bytes(&self) -> usize {
-        self.0.heap_bytes(Ziplist::heap_bytes, |long| match long {
-            Quick(list) => list.heap_bytes(),
-            Linked(list) => list.heap_bytes(),
-        })
+        let shared = COUNT_BYTES.next_multiple_of(align_of::<Long>()) + size_of::<Long>();
+        match self.0.map_short(ShortZiplist::heap_bytes) {
+            Large(Quick(list)) => shared + list.heap_bytes(),
+            Large(Linked(list)) => shared + list.heap_bytes(),
+            Classic(list) => list.heap_bytes(),
+            Short(bytes) => bytes,
+        }
     }
 
     fn check_invariants(&self) {
         match self.0.get() {
             Large(Quick(list)) => list.check_invariants(),
             Large(Linked(list)) => list.check_invariants(),
-            Compact(list) => list.check_invariants(),
+            Classic(list) => list.check_invariants(),
+            Short(node) => assert_eq!(ZiplistRef::from_bytes(node.as_bytes()).err(), None),
         }
     }
 }

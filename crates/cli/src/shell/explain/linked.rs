@@ -3,6 +3,7 @@
 use redroot::Kind;
 use redroot::object::{Collection, List};
 use redroot::quicklist::{Form, Quicklist};
+use redroot::ziplist::ZiplistRef;
 
 use super::{abridged, bytes, counted, draw_ends};
 
@@ -36,6 +37,13 @@ pub(super) fn quicklist(page: &mut String, list: &Quicklist) {
         page.push_str("\nnode 0's ");
         bytes::ziplist(page, head, Kind::List);
     }
+}
+
+pub(super) fn short_list(page: &mut String, node: ZiplistRef<'_>) {
+    let len = counted(node.len(), "element");
+    line!(page, "quicklist: {len} in 1 node of up to 8 KiB, which the object points straight to");
+    page.push_str("\nnode 0's ");
+    bytes::ziplist(page, node, Kind::List);
 }
 
 pub(super) fn list(page: &mut String, list: &List) {

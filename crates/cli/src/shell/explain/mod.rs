@@ -82,6 +82,7 @@ pub(super) fn key(keyspace: &Keyspace, db: usize, key: &[u8]) -> Result<String, 
         Some(Anatomy::Ziplist(list)) => bytes::ziplist(page, list.view(), value.kind()),
         Some(Anatomy::IntSet(set)) => bytes::intset(page, set),
         Some(Anatomy::Quicklist(list)) => linked::quicklist(page, list),
+        Some(Anatomy::ShortList(node)) => linked::short_list(page, node),
         Some(Anatomy::LinkedList(list)) => linked::list(page, list),
         Some(Anatomy::Table(stats)) => table::dict(page, &stats),
         Some(Anatomy::SkipList { index, towers }) => {

@@ -36,7 +36,11 @@ pub(crate) fn limits(input: &mut Input<'_>) -> Limits {
     let mut limits = Limits::default();
     limits.hash_seed = Some(1);
     limits.list_layout = input.pick(&[ListLayout::Quicklist, ListLayout::Classic]);
-    limits.quicklist = quicklist::Options::new(input.int(-1..4), input.int(0..2));
+    limits.quicklist = weighted! { input;
+        // Only under these is a short list held as its one node.
+        1 => quicklist::Options::default(),
+        1 => quicklist::Options::new(input.int(-1..4), input.int(0..2)),
+    };
     limits.set_max_intset_entries = items;
     (limits.list_max_ziplist_entries, limits.list_max_ziplist_value) = (items, text);
     (limits.hash_max_ziplist_entries, limits.hash_max_ziplist_value) = (items, text);

@@ -6,6 +6,7 @@ use std::collections::{BTreeMap, BTreeSet, VecDeque};
 use std::ops::Bound::{self, Excluded, Included, Unbounded};
 use std::ops::RangeBounds;
 
+use quicklist::{Node, Quicklist};
 use rand::SeedableRng;
 use rand::rngs::SmallRng;
 use redis_object::{
@@ -35,10 +36,29 @@ macro_rules! check_picks {
 pub(super) fn list(list: &mut List, steps: Vec<Step>, limits: &Limits) {
     let mut model = VecDeque::from_iter(list.iter().map(Vec::from));
     let mut outgrown = list.encoding() == Encoding::LinkedList;
-    for (op, element, _, a, b) in steps {
+    // Whatever form the list takes, it has the nodes of a quicklist that is given the same edits.
+    let mut twin = list.clone().as_quicklist().cloned();
+    for (op, mut element, _, a, b) in steps {
         let (before, snapshot) = (model.clone(), list.clone());
         let end = if b % 2 == 0 { End::Front } else { End::Back };
+        if a == 13 && op < 4 {
+            // A few of these fill a node.
+            element.resize(340 * b, b'y');
+        }
         let range = a.min(b).min(model.len())..b.min(model.len());
+        if let Some(twin) = &mut twin {
+            match (op, end) {
+                (0..4, End::Front) => twin.push_front(&element),
+                (0..4, End::Back) => twin.push_back(&element),
+                (4, End::Front) => drop(twin.pop_front()),
+                (4, End::Back) => drop(twin.pop_back()),
+                (5 | 6, _) if a <= model.len() => twin.insert(a, &element),
+                (7, _) if a < model.len() => twin.set(a, &element),
+                (8, _) => twin.remove_range(range.clone()),
+                (9, _) => _ = twin.remove_value(&element, end, a % 3),
+                _ => {}
+            }
+        }
         match (op, end) {
             (0..4, End::Front) => {
                 list.push(end, &element, limits);
@@ -78,6 +98,13 @@ pub(super) fn list(list: &mut List, steps: Vec<Step>, limits: &Limits) {
             }
         }
         list.check_invariants();
+        let forms =
+            |list| Option::map(list, |it| Vec::from_iter(Quicklist::nodes(it).map(Node::form)));
+        let copy = list.clone();
+        assert_eq!(forms(copy.as_quicklist()), forms(twin.as_ref()));
+        if b % 3 == 0 {
+            *list = copy;
+        }
         assert!(list.iter().eq(&model) && snapshot.iter().eq(&before));
         assert_eq!((list.len(), *list == snapshot), (model.len(), model == before));
         outgrown |= model.len() > limits.list_max_ziplist_entries
@@ -86,6 +113,8 @@ pub(super) fn list(list: &mut List, steps: Vec<Step>, limits: &Limits) {
         let quick = limits.list_layout == ListLayout::Quicklist;
         assert_eq!(list.encoding(), if quick { Encoding::Quicklist } else { classic });
     }
+    // A write frees the quicklist that a short list has lent, which is not in its count of memory.
+    list.remove_range(0..0);
 }
 
 fn bound<T>(value: T, kind: usize) -> Bound<T> {

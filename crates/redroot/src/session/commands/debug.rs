@@ -51,7 +51,7 @@ fn object(call: &Call, key: &[u8]) -> Result<String> {
             _ = write!(line, " lru_seconds_idle:{idle}");
         }
         if let ObjectRef::List(list) = value
-            && let Some(list) = list.as_quicklist()
+            && let Some(list) = list.copy_short().as_ref().or_else(|| list.as_quicklist())
         {
             let (nodes, options) = (list.nodes().len(), list.options());
             _ = write!(
