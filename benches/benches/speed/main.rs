@@ -10,6 +10,7 @@ mod dict;
 mod growth;
 mod intset;
 mod keyspace;
+mod packed;
 mod pause;
 mod quicklist;
 mod sds;
@@ -22,8 +23,9 @@ use contest::Bench;
 
 type Suite = fn(&mut Bench);
 
-const SUITES: [(&str, Suite); 11] = [
+const SUITES: [(&str, Suite); 12] = [
     ("dict", dict::suite),
+    ("packed", packed::suite),
     ("skiplist", skiplist::suite),
     ("keyspace", keyspace::suite),
     ("store", store::suite),

@@ -14,6 +14,8 @@ mod error;
 mod hash;
 pub mod map;
 mod murmur;
+#[cfg(target_has_atomic = "ptr")]
+pub mod packed;
 mod raw;
 #[cfg(feature = "serde")]
 mod serde;
@@ -28,5 +30,7 @@ pub use error::TryReserveError;
 pub use hash::{DefaultHashBuilder, DefaultHasher};
 pub use map::{Dict, Entry};
 pub use murmur::{MurmurHashBuilder, MurmurHasher};
+#[cfg(target_has_atomic = "ptr")]
+pub use packed::PackedTable;
 pub use set::DictSet;
 pub use table::{Growth, ResizePolicy, Stats, Table, TableStats};

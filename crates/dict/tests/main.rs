@@ -3,6 +3,7 @@
 mod contract;
 mod hashers;
 mod memory;
+mod packed;
 mod random;
 mod scan;
 mod serde;

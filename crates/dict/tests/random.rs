@@ -14,7 +14,7 @@ pub(crate) fn rng() -> SmallRng {
 }
 
 /// A generator that a closure drives.
-struct Scripted<F>(F);
+pub(crate) struct Scripted<F>(pub(crate) F);
 
 impl<F: FnMut() -> u64> TryRng for Scripted<F> {
     type Error = Infallible;
@@ -36,13 +36,21 @@ impl<F: FnMut() -> u64> TryRng for Scripted<F> {
 /// Checks that the chi-squared statistic of `picks` is under five standard deviations above its
 /// mean.
 #[track_caller]
-fn assert_fair<S>(dict: &Dict<u64, u64, S>, picks: impl Iterator<Item = u64>) {
+pub(crate) fn assert_fair_among<K: Ord>(
+    keys: impl Iterator<Item = K>,
+    picks: impl Iterator<Item = K>,
+) {
     let each = if cfg!(miri) { 2 } else { 50 };
-    let mut counts: BTreeMap<_, _> = dict.keys().map(|&key| (key, 0.0)).collect();
-    picks.take(each * dict.len()).for_each(|key| *counts.get_mut(&key).unwrap() += 1.0);
-    let (each, freedom) = (each as f64, dict.len() as f64 - 1.0);
+    let mut counts: BTreeMap<_, _> = keys.map(|key| (key, 0.0)).collect();
+    picks.take(each * counts.len()).for_each(|key| *counts.get_mut(&key).unwrap() += 1.0);
+    let (each, freedom) = (each as f64, counts.len() as f64 - 1.0);
     let statistic: f64 = counts.values().map(|count| (count - each).powi(2) / each).sum();
     assert!(statistic < freedom + 5.0 * (2.0 * freedom).sqrt(), "{statistic} for {freedom}");
+}
+
+#[track_caller]
+fn assert_fair<S>(dict: &Dict<u64, u64, S>, picks: impl Iterator<Item = u64>) {
+    assert_fair_among(dict.keys().copied(), picks);
 }
 
 #[track_caller]

@@ -76,6 +76,7 @@ facts! {
     log: a_damaged_log_is_refused_untouched_or_opens_and_loses_no_byte,
     lzf: lzf_reads_as_the_naive_decoder_does_and_any_text_comes_back,
     object: an_object_acts_as_stds_collections_in_the_encoding_that_is_due,
+    packed: a_packed_table_acts_as_a_btree_map_under_a_scan_and_beside_its_clone,
     protocol: any_bytes_get_the_same_whole_replies_however_they_are_split,
     quicklist: a_quicklist_acts_as_a_vec_deque,
     rdb: a_damaged_dump_is_refused_or_works,

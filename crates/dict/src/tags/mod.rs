@@ -10,6 +10,8 @@ use portable as native;
 #[cfg(target_feature = "sse2")]
 use sse2 as native;
 
+#[cfg(target_has_atomic = "ptr")]
+pub(crate) use native::equal as lanes_equal;
 pub(crate) use native::prefetch;
 
 /// The number of slots in a bucket.
@@ -28,6 +30,12 @@ impl Tag {
     #[inline]
     pub(crate) fn of(hash: u64) -> Self {
         Self(((hash >> 56) as u32).max(2) as u8)
+    }
+
+    #[cfg(target_has_atomic = "ptr")]
+    #[inline]
+    pub(crate) fn byte(self) -> u8 {
+        self.0
     }
 
     #[inline]

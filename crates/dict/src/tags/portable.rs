@@ -7,7 +7,7 @@ const GATHER: u64 = 0x0102_0408_1020_4080;
 
 /// Returns a mask with bit `i` set if `bytes[i]` is `wanted`.
 #[inline]
-pub(super) fn equal(bytes: &[u8; 16], wanted: u8) -> u16 {
+pub(crate) fn equal(bytes: &[u8; 16], wanted: u8) -> u16 {
     let half = |word: u64| {
         let difference = word ^ (ONES * u64::from(wanted));
         let zeros = !(((difference & LOW_SEVEN) + LOW_SEVEN) | difference | LOW_SEVEN);

@@ -9,7 +9,7 @@ use core::arch::x86_64 as arch;
 
 /// Returns a mask with bit `i` set if `bytes[i]` is `wanted`.
 #[inline]
-pub(super) fn equal(bytes: &[u8; 16], wanted: u8) -> u16 {
+pub(crate) fn equal(bytes: &[u8; 16], wanted: u8) -> u16 {
     // SAFETY: this module is only built with SSE2 on, and the load takes any alignment.
     unsafe {
         let bytes = arch::_mm_loadu_si128(bytes.as_ptr().cast());

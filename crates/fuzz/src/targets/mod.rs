@@ -13,6 +13,7 @@ mod listpack_zipmap;
 mod log;
 mod lzf;
 pub(crate) mod object;
+mod packed;
 mod protocol;
 mod quicklist;
 mod rdb;
@@ -33,5 +34,5 @@ macro_rules! targets {
 /// Every target, in the order of their names.
 pub static TARGETS: &[Target] = targets! {
     adlist aof command dict glob_args hyperloglog intset intset_bytes keyspace listpack_zipmap log
-    lzf object protocol quicklist rdb resp restore sds skiplist store ziplist ziplist_bytes
+    lzf object packed protocol quicklist rdb resp restore sds skiplist store ziplist ziplist_bytes
 };
