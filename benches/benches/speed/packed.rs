@@ -42,13 +42,13 @@ fn pass<M: Default>(
             map
         });
         laps.time("hit", hits.len(), || {
-            assert!(hits.iter().all(|key| get(&map, key) == Some(VALUE)))
+            assert!(hits.iter().all(|key| get(&map, key) == Some(VALUE)));
         });
         laps.time("miss", misses.len(), || {
-            assert!(misses.iter().all(|key| get(&map, key).is_none()))
+            assert!(misses.iter().all(|key| get(&map, key).is_none()));
         });
         laps.time("remove", keys.len(), || {
-            assert!(removals.iter().all(|key| remove(&mut map, key)))
+            assert!(removals.iter().all(|key| remove(&mut map, key)));
         });
     }
 }

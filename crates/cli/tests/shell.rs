@@ -128,6 +128,15 @@ fn explain_draws_each_structure_as_it_is_and_abridges_a_large_one() {
         ("sadd k 1 70000".into(), &["width 4", "70 11 01 00", "-2147483648 to 2147483647"]),
         ("rpush k a 7".into(), &["quicklist encoding", "points straight to", "00 01 61"]),
         (
+            "sadd k ada grace".into(),
+            &["hashtable encoding", "block: 2 members in one allocation of 15 bytes"],
+        ),
+        (
+            format!("sadd k{}", many(1000, |n| format!(" m{n}"))),
+            &["packed table: 1000 records side by side in 3 segments"],
+        ),
+        (format!("hset k bio {}", "x".repeat(300)), &["1 long record"]),
+        (
             format!("rpush k{}", many(20_000, |n| format!(" element:{n}"))),
             &["[ node 0: ", "nodes not shown", "8 KiB"],
         ),
@@ -143,7 +152,7 @@ fn explain_draws_each_structure_as_it_is_and_abridges_a_large_one() {
             "{drawing}"
         );
     }
-    let growing = output(&[], many(600, |n| format!("sadd k m{n}\nexplain k\n")).as_bytes());
+    let growing = output(&[], many(600, |n| format!("zadd k 1 m{n}\nexplain k\n")).as_bytes());
     assert!(growing.contains("old table") && growing.contains("rehash index"));
     assert!(run(&[], b"explain absent").stdout.contains("no such key"));
 }

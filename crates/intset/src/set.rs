@@ -24,8 +24,8 @@ use crate::search;
 /// # Representation
 ///
 /// An `IntSet` is `repr(transparent)` over a [`NonNull`](core::ptr::NonNull) pointer that is
-/// aligned to at least 2, even when the set is empty. This is a guarantee: an owner may keep a tag
-/// in the low bit, so long as it clears the bit before it uses or drops the set.
+/// aligned to at least 4, even when the set is empty. This is a guarantee: an owner may keep a tag
+/// in the two low bits, so long as it clears them before it uses or drops the set.
 #[repr(transparent)]
 pub struct IntSet {
     pub(crate) raw: Raw,

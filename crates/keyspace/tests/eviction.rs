@@ -152,14 +152,14 @@ fn a_huge_value_is_not_freed_within_the_call_that_removes_it() {
     ];
     for (index, remove) in removals.into_iter().enumerate() {
         let (mut db, clock) = limited(Policy::AllKeysLru);
-        db.sadd_many("huge", (0..10_000).map(name)).unwrap();
+        db.zadd_many("huge", &Vec::from_iter((0..10_000).map(|n| (1.0, name(n))))).unwrap();
         db.expire("huge", 60).unwrap();
         db.del("absent").unwrap();
         db.configure(|config| config.maxmemory = None);
         let used = db.used_memory();
         let freed = -measure(|| remove(&mut db, &clock)).1.blocks;
         assert!(freed < 100 && db.used_memory() > used * 9 / 10, "removal {index}: {freed}");
-        assert_eq!(db.scard("huge").unwrap_or(0), 0);
+        assert_eq!(db.zcard("huge").unwrap_or(0), 0);
         let steps = (0..).take_while(|_| db.maintain(500)).count();
         assert!(steps >= 19 && db.used_memory() < 1000, "removal {index}: {steps}");
     }

@@ -6,7 +6,7 @@ use sds::Sds;
 use ziplist::{Ziplist, ZiplistRef};
 
 use crate::object::Repr;
-use crate::{List, Object};
+use crate::{List, Object, Set};
 
 /// What an object is made of, for a tool that draws or measures it.
 ///
@@ -27,8 +27,10 @@ pub enum Anatomy<'a> {
     Quicklist(&'a Quicklist),
     /// A long list in the classic layout.
     LinkedList(&'a List),
+    /// A small set of strings, which lie in one allocation.
+    Block(&'a Set),
     /// A large hash or set.
-    Table(dict::Stats),
+    Packed(dict::packed::Stats),
     /// A large sorted set.
     SkipList {
         /// The table of its members.

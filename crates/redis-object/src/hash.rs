@@ -1,15 +1,15 @@
-//! Hashes: a ziplist of fields and values, and then a hash table.
+//! Hashes: a ziplist of fields and values, and then a packed table.
 
 use std::fmt;
 
+use dict::PackedTable;
 use rand::{Rng, RngExt};
-use sds::Sds;
-use ziplist::{Entry, Ziplist};
+use ziplist::Ziplist;
 
 use crate::compact::{Bounds, Pairs, ROOM};
-use crate::index::{Index, Keyed};
+
 use crate::pick::sample;
-use crate::prefix::Prefix;
+
 use crate::tagged::Form::{Compact, Large};
 use crate::tagged::Tagged;
 use crate::{Anatomy, Collection, Disposal, Encoding, Limits, Malformed, Value};
@@ -28,39 +28,10 @@ use crate::{Anatomy, Collection, Disposal, Encoding, Limits, Malformed, Value};
 /// assert_eq!(user.get(b"name").unwrap(), "ada");
 /// ```
 #[derive(Clone)]
-pub struct Hash(Tagged<Ziplist, Index<Field>>);
-
-/// A field and its value in one allocation, behind the field's length.
-#[derive(Clone)]
-struct Field(Sds);
-
-impl Field {
-    #[inline]
-    fn new(field: &[u8], value: &[u8]) -> Self {
-        Self(Sds::concat(&[Prefix::new(field.len()).as_bytes(), field, value]))
-    }
-
-    #[inline]
-    fn pair(&self) -> (Value<'_>, Value<'_>) {
-        let (field, value) = Prefix::split(&self.0);
-        (field.into(), value.into())
-    }
-}
-
-impl Keyed for Field {
-    #[inline]
-    fn key(&self) -> &[u8] {
-        Prefix::split(&self.0).0
-    }
-
-    #[inline]
-    fn heap_bytes(&self) -> usize {
-        self.0.heap_bytes()
-    }
-}
+pub struct Hash(Tagged<Ziplist, PackedTable>);
 
 #[inline]
-fn values<'a>((field, value): (Entry<'a>, Entry<'a>)) -> (Value<'a>, Value<'a>) {
+fn values<'a, T: Into<Value<'a>>>((field, value): (T, T)) -> (Value<'a>, Value<'a>) {
     (field.into(), value.into())
 }
 
@@ -68,7 +39,7 @@ iterator! {
     /// The fields of a [`Hash`](struct@Hash), with their values.
     Fields yields (Value<'a>, Value<'a>) {
         Ziplist(Pairs<'a>) => values,
-        Table(dict::table::Iter<'a, Field>) => Field::pair,
+        Table(dict::packed::Iter<'a>) => values,
     }
 }
 
@@ -95,12 +66,10 @@ impl Hash {
 
     #[cold]
     fn expanded(list: &Ziplist, limits: &Limits) -> Self {
-        let mut index = Index::new(limits);
-        index.reserve(list.len() / 2);
-        for (field, value) in Pairs::of(list).map(values) {
-            index.insert_unique(Field::new(&field, &value));
-        }
-        Self(Tagged::large(index))
+        let mut table = PackedTable::with_hasher(limits.hasher());
+        table.reserve(list.len() / 2);
+        table.extend(Pairs::of(list).map(values));
+        Self(Tagged::large(table))
     }
 
     #[inline]
@@ -111,7 +80,7 @@ impl Hash {
     pub(crate) fn anatomy(&self) -> Anatomy<'_> {
         match self.0.get() {
             Compact(list) => Anatomy::Ziplist(list),
-            Large(index) => Anatomy::Table(index.stats()),
+            Large(table) => Anatomy::Packed(table.stats()),
         }
     }
 
@@ -126,7 +95,7 @@ impl Hash {
     pub fn get(&self, field: &[u8]) -> Option<Value<'_>> {
         match self.0.get() {
             Compact(list) => list.find(field, 2)?.peek_next().map(Value::from),
-            Large(index) => index.get(field).map(|found| found.pair().1),
+            Large(table) => table.get(field).map(Value::from),
         }
     }
 
@@ -135,7 +104,7 @@ impl Hash {
     pub fn insert(&mut self, field: &[u8], value: &[u8], limits: &Limits) -> bool {
         let list = match self.0.get_mut() {
             Compact(list) => list,
-            Large(index) => return Self::insert_large(index, field, value),
+            Large(table) => return table.insert(field, value),
         };
         let len = list.len() / 2;
         let [may_replace, may_add] =
@@ -157,18 +126,6 @@ impl Hash {
         }
     }
 
-    #[inline]
-    fn insert_large(index: &mut Index<Field>, field: &[u8], value: &[u8]) -> bool {
-        !index.update(field, |old| match old {
-            Some(Field(old)) if Prefix::split(old).1.len() == value.len() => {
-                let start = old.len() - value.len();
-                old[start..].copy_from_slice(value);
-                None
-            }
-            _ => Some(Field::new(field, value)),
-        })
-    }
-
     /// Removes `field`, and returns whether it was there.
     #[doc(alias = "HDEL")]
     pub fn remove(&mut self, field: &[u8]) -> bool {
@@ -176,7 +133,7 @@ impl Hash {
             Compact(list) => {
                 list.find_mut(field, 2).map(|mut at| at.remove(2).expect(ROOM)).is_some()
             }
-            Large(index) => index.remove(field).is_some(),
+            Large(table) => table.remove(field),
         }
     }
 
@@ -186,7 +143,7 @@ impl Hash {
     pub fn iter(&self) -> Fields<'_> {
         Fields(match self.0.get() {
             Compact(list) => Walk::Ziplist(Pairs::of(list)),
-            Large(index) => Walk::Table(index.table().iter()),
+            Large(table) => Walk::Table(table.iter()),
         })
     }
 
@@ -195,8 +152,8 @@ impl Hash {
     /// A scan starts and ends at 0, and meets every field that is there all along.
     #[doc(alias = "HSCAN")]
     pub fn scan<'a>(&'a self, cursor: u64, mut visit: impl FnMut((Value<'a>, Value<'a>))) -> u64 {
-        if let Large(index) = self.0.get() {
-            return index.table().scan(cursor, |field| visit(field.pair()));
+        if let Large(table) = self.0.get() {
+            return table.scan(cursor, |field, value| visit(values((field, value))));
         }
         self.iter().for_each(visit);
         0
@@ -209,7 +166,7 @@ impl Hash {
             Compact(list) => {
                 Pairs::of(list).nth(rng.random_range(0..self.len().max(1))).map(values)
             }
-            Large(index) => index.table().random(rng).map(Field::pair),
+            Large(table) => table.random(rng).map(values),
         }
     }
 
@@ -221,14 +178,12 @@ impl Hash {
     ) -> Vec<(Value<'_>, Value<'_>)> {
         match self.0.get() {
             Compact(_) => sample(self.iter(), rng, amount),
-            Large(index) => {
-                index.table().sample(rng, amount).into_iter().map(Field::pair).collect()
-            }
+            Large(table) => table.sample(rng, amount).into_iter().map(values).collect(),
         }
     }
 
     pub(crate) fn dispose(self, bytes: usize) -> Option<Disposal> {
-        Disposal::new(self.0.into_large()?.into_table().into_iter(), bytes)
+        Disposal::new(self.0.into_large()?.into_pieces(), bytes)
     }
 }
 
@@ -242,13 +197,13 @@ impl Collection for Hash {
         Self(if bounds(limits).can_hold(len) {
             Tagged::compact(Ziplist::new())
         } else {
-            Tagged::large(Index::new(limits))
+            Tagged::large(PackedTable::with_hasher(limits.hasher()))
         })
     }
 
     fn reserve(&mut self, additional: usize) {
-        if let Large(index) = self.0.get_mut() {
-            index.reserve(additional);
+        if let Large(table) = self.0.get_mut() {
+            table.reserve(additional);
         }
     }
 
@@ -256,7 +211,7 @@ impl Collection for Hash {
     fn len(&self) -> usize {
         match self.0.get() {
             Compact(list) => list.len() / 2,
-            Large(index) => index.table().len(),
+            Large(table) => table.len(),
         }
     }
 
@@ -269,7 +224,7 @@ impl Collection for Hash {
 
     #[inline]
     fn heap_bytes(&self) -> usize {
-        self.0.heap_bytes(Ziplist::heap_bytes, Index::heap_bytes)
+        self.0.heap_bytes(Ziplist::heap_bytes, PackedTable::heap_bytes)
     }
 
     fn check_invariants(&self) {
@@ -278,7 +233,7 @@ impl Collection for Hash {
                 list.check_invariants();
                 assert_eq!(Pairs::checked(list).err(), None);
             }
-            Large(index) => index.check_invariants(),
+            Large(table) => table.check_invariants(),
         }
     }
 }

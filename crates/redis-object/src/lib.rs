@@ -9,13 +9,13 @@ mod compact;
 mod disposal;
 mod error;
 mod hash;
-mod index;
+
 mod kind;
 mod limits;
 mod list;
 mod object;
 mod pick;
-mod prefix;
+
 #[cfg(feature = "serde")]
 mod serde;
 mod set;

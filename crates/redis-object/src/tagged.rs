@@ -11,7 +11,6 @@ use std::marker::PhantomData;
 use std::mem::{self, ManuallyDrop};
 use std::ptr::NonNull;
 
-use intset::IntSet;
 use triomphe::Arc;
 use ziplist::Ziplist;
 
@@ -27,8 +26,6 @@ pub(crate) unsafe trait EvenPointer {}
 
 // SAFETY: the type documents this layout.
 unsafe impl EvenPointer for Ziplist {}
-// SAFETY: the type documents this layout.
-unsafe impl EvenPointer for IntSet {}
 
 pub(crate) enum Form<C, L> {
     Compact(C),

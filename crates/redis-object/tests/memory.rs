@@ -100,6 +100,34 @@ fn a_large_value_is_shared_by_its_clones() {
 }
 
 #[test]
+fn a_small_set_of_strings_is_one_block_until_it_has_too_many_or_too_long_members() {
+    let limits = Limits::default();
+    let blocks = |len: usize, width: usize| {
+        let member = |number: usize| format!("m{number:0width$}", width = width - 1);
+        let (set, usage) = measure(|| {
+            filled::<Set>(len, &limits, |it, n| assert!(it.insert(member(n).as_bytes(), &limits)))
+        });
+        assert_eq!((set.view().len(), set.heap_bytes() as isize), (len, usage.bytes));
+        usage.blocks
+    };
+    assert_eq!([blocks(1, 255), blocks(128, 12), blocks(64, 64)], [1; 3]);
+    assert!([blocks(1, 256), blocks(129, 12), blocks(65, 64)].iter().all(|&blocks| blocks > 1));
+}
+
+#[test]
+fn the_first_write_to_a_shared_hash_or_set_copies_a_small_part_of_it() {
+    let limits = Limits::default();
+    let (mut hash, mut set) = (Hash::new(&limits), Set::new(&limits));
+    (0..50_000).for_each(|n| {
+        assert!(hash.insert(&name(n), b"1", &limits) && set.insert(&name(n), &limits));
+    });
+    let shared = (hash.clone(), set.clone());
+    let (_, usage) = measure(|| assert!(hash.remove(&name(1)) && set.remove(&name(1))));
+    assert!(usage.bytes < (hash.heap_bytes() + set.heap_bytes()) as isize / 30, "{usage:?}");
+    assert!(shared.0.get(&name(1)).is_some() && shared.1.contains(&name(1)));
+}
+
+#[test]
 fn a_shared_string_is_copied_by_the_first_write_only() {
     let original = Object::from(StringRef::Raw(&[b'x'; 1000]));
     let mut copy = original.clone();
@@ -122,7 +150,7 @@ fn a_sorted_set_stores_each_member_once() {
 #[test]
 fn a_huge_value_is_freed_in_small_steps() {
     for build in BUILDERS {
-        let object = build(20_000, &limits_of(0, 0));
+        let object = build(100_000, &limits_of(0, 0));
         let bytes = object.heap_bytes() as isize;
         let (disposal, start) = measure(|| object.dispose());
         let mut disposal = disposal.expect("a huge value is handed over");

@@ -238,7 +238,7 @@ impl PackedTable {
         for (number, segment) in self.segments.iter().enumerate() {
             segment.check_invariants(&self.state);
             segment.for_each(&self.state, |hash, _| {
-                assert_eq!(self.locate(hash), number, "a key's segment")
+                assert_eq!(self.locate(hash), number, "a key's segment");
             });
             assert!(segment.len <= self.max_segment_len, "the bound on a segment's length");
             let own = [segment.len, segment.live_bytes(), segment.heap_bytes()];

@@ -4,13 +4,13 @@ use std::ops::Range;
 
 use skiplist::SkipList;
 
+use super::index::Index;
 use super::member::Member;
-use crate::index::{Index, Keyed};
 use crate::{Score, Value};
 
 /// Each member is in both structures, under the same score.
 pub(super) struct Ranked {
-    pub(super) index: Index<Member>,
+    pub(super) index: Index,
     pub(super) order: SkipList<Score, Member>,
 }
 
@@ -22,7 +22,7 @@ pub(super) fn pair((score, member): (Score, &Member)) -> (Value<'_>, Score) {
 impl Ranked {
     /// Fills an empty `index` from distinct members that come in order.
     pub(super) fn from_sorted<'a>(
-        mut index: Index<Member>,
+        mut index: Index,
         members: impl ExactSizeIterator<Item = (Value<'a>, Score)>,
     ) -> Self {
         index.reserve(members.len());

@@ -18,8 +18,8 @@ use std::sync::atomic::Ordering::{AcqRel, Relaxed};
 use std::sync::atomic::{AtomicU8, AtomicU32};
 
 use crate::Score;
-use crate::index::Keyed;
-use crate::prefix::Prefix;
+
+use super::prefix::Prefix;
 
 #[repr(C)]
 struct Header {
@@ -87,11 +87,9 @@ impl Member {
         low.store(bits as u32, Relaxed);
         high.store((bits >> 32) as u32, Relaxed);
     }
-}
 
-impl Keyed for Member {
     #[inline]
-    fn key(&self) -> &[u8] {
+    pub(super) fn key(&self) -> &[u8] {
         // SAFETY: `new_pair` wrote a whole prefix here, and after it the bytes that it counts.
         unsafe {
             let text = self.0.cast::<u8>().add(PREFIX).as_ptr();
@@ -102,7 +100,7 @@ impl Keyed for Member {
     }
 
     #[inline]
-    fn heap_bytes(&self) -> usize {
+    pub(super) fn heap_bytes(&self) -> usize {
         layout(self.key().len()).size()
     }
 }

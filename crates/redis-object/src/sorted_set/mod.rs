@@ -1,7 +1,9 @@
 //! Sorted sets: a ziplist, and then a skip list with a hash table.
 
+mod index;
 mod large;
 mod member;
+mod prefix;
 mod score;
 mod small;
 
@@ -12,11 +14,11 @@ use std::ops::{Range, RangeBounds};
 use rand::{Rng, RngExt};
 use ziplist::Ziplist;
 
+use self::index::Index;
 use self::large::Ranked;
 use self::member::Member;
 pub use self::score::{format_score, parse_score};
 use crate::compact::{Bounds, Pairs, ROOM};
-use crate::index::{Index, Keyed};
 use crate::pick::{clamp, narrow, sample};
 use crate::tagged::Form::{Compact, Large};
 use crate::tagged::Tagged;

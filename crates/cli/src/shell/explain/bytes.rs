@@ -2,6 +2,7 @@
 
 use redroot::Kind;
 use redroot::intset::IntSet;
+use redroot::object::{Collection, Set};
 use redroot::sds::{Header, Sds};
 use redroot::ziplist::{Entry, ZiplistRef};
 
@@ -93,6 +94,25 @@ pub(super) fn ziplist(page: &mut String, list: ZiplistRef<'_>, kind: Kind) {
         row(page, bytes, span, &format!("{}: {meaning}", roles[index % 2]));
     });
     row(page, bytes, bytes.len() - 1..bytes.len(), "the end");
+}
+
+pub(super) fn block(page: &mut String, set: &Set) {
+    let (len, text) = (set.len(), set.iter().map(|member| member.len()).sum::<usize>());
+    line!(
+        page,
+        "block: {} in one allocation of {} bytes",
+        counted(len, "member"),
+        set.heap_bytes()
+    );
+    let first = set.iter().next().map(|member| abridged(&member)).unwrap_or_default();
+    let fields = [
+        ("size".into(), 2),
+        (format!("count {len}"), 1),
+        ("a byte of each hash".into(), len),
+        ("each length".into(), len),
+        (first + if len > 1 { " …" } else { "" }, text),
+    ];
+    draw_box(page, &fields.map(|(name, size): (String, usize)| (name, size.to_string())));
 }
 
 pub(super) fn intset(page: &mut String, set: &IntSet) {

@@ -84,7 +84,8 @@ pub(super) fn key(keyspace: &Keyspace, db: usize, key: &[u8]) -> Result<String, 
         Some(Anatomy::Quicklist(list)) => linked::quicklist(page, list),
         Some(Anatomy::ShortList(node)) => linked::short_list(page, node),
         Some(Anatomy::LinkedList(list)) => linked::list(page, list),
-        Some(Anatomy::Table(stats)) => table::dict(page, &stats),
+        Some(Anatomy::Block(set)) => bytes::block(page, set),
+        Some(Anatomy::Packed(stats)) => table::packed(page, &stats),
         Some(Anatomy::SkipList { index, towers }) => {
             linked::skip_list(page, &towers);
             page.push('\n');

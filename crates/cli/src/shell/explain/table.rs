@@ -1,6 +1,6 @@
-//! A dict: one table, or two and a rehash index.
+//! The hash tables: a packed one, and a dict with one table or two and a rehash index.
 
-use redroot::dict::{Stats, TableStats};
+use redroot::dict::{Stats, TableStats, packed};
 
 use super::counted;
 
@@ -23,6 +23,29 @@ fn table(page: &mut String, name: &str, table: &TableStats) {
         counted(buckets, "bucket"),
         counted(table.segments, "segment")
     );
+}
+
+pub(super) fn packed(page: &mut String, stats: &packed::Stats) {
+    let packed::Stats { records, long_records, segments, slots, live_bytes, dead_bytes, .. } =
+        *stats;
+    let all_bytes = live_bytes + dead_bytes;
+    line!(
+        page,
+        "packed table: {} side by side in {}",
+        counted(records, "record"),
+        counted(segments, "segment")
+    );
+    line!(page, "  {:12} {} {records} of {slots} slots", "index", bar(records, slots, ["█", "░"]));
+    line!(
+        page,
+        "  {:12} {} {live_bytes} of {all_bytes} bytes live",
+        "records",
+        bar(live_bytes, all_bytes, ["█", "░"])
+    );
+    if long_records > 0 {
+        line!(page, "  {}, each in an allocation of its own", counted(long_records, "long record"));
+    }
+    line!(page, "  It grows and shrinks by splitting or merging one segment at a time.");
 }
 
 pub(super) fn dict(page: &mut String, stats: &Stats) {

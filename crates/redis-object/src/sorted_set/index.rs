@@ -1,22 +1,16 @@
-//! The hash table under large hashes, sets and sorted sets: one thin pointer a slot.
+//! The hash table of a large sorted set's members: one thin pointer a slot.
 
 use std::hash::{BuildHasher, Hasher};
 
 use dict::table::Entry::{Occupied, Vacant};
 use dict::{DefaultHashBuilder, Table};
-use rand::Rng;
 
+use super::member::Member;
 use crate::Limits;
 
-/// An item that carries its own key.
-pub(crate) trait Keyed {
-    fn key(&self) -> &[u8];
-    fn heap_bytes(&self) -> usize;
-}
-
-/// Items by key. All changes go through here, which keeps the sum of their sizes true.
-pub(crate) struct Index<T> {
-    table: Table<T>,
+/// Members by their bytes. All changes go through here, which keeps the sum of their sizes true.
+pub(super) struct Index {
+    table: Table<Member>,
     state: DefaultHashBuilder,
     item_bytes: usize,
 }
@@ -30,27 +24,27 @@ fn hash(state: &DefaultHashBuilder, key: &[u8]) -> u64 {
 }
 
 #[inline]
-fn hasher<T: Keyed>(state: &DefaultHashBuilder) -> impl Fn(&T) -> u64 {
+fn hasher(state: &DefaultHashBuilder) -> impl Fn(&Member) -> u64 {
     |item| hash(state, item.key())
 }
 
 #[inline]
-fn is<T: Keyed>(key: &[u8]) -> impl Fn(&T) -> bool {
+fn is(key: &[u8]) -> impl Fn(&Member) -> bool {
     #[inline(always)]
     |item| sds::same_bytes(item.key(), key)
 }
 
-impl<T: Keyed> Index<T> {
-    pub(crate) fn new(limits: &Limits) -> Self {
+impl Index {
+    pub(super) fn new(limits: &Limits) -> Self {
         Self { table: Table::new(), state: limits.hasher(), item_bytes: 0 }
     }
 
-    pub(crate) fn stats(&self) -> dict::Stats {
+    pub(super) fn stats(&self) -> dict::Stats {
         self.table.stats()
     }
 
     /// Makes an empty index that hashes as this one does, so that a scan can go on in it.
-    pub(crate) fn empty_with_same_hasher(&self) -> Self {
+    pub(super) fn empty_with_same_hasher(&self) -> Self {
         Self {
             table: Table::with_capacity(self.table.len()),
             state: self.state.clone(),
@@ -59,30 +53,30 @@ impl<T: Keyed> Index<T> {
     }
 
     /// Returns a seed that is as hard to guess as the table's key.
-    pub(crate) fn secret(&self) -> u64 {
+    pub(super) fn secret(&self) -> u64 {
         self.state.hash_one(0_u8)
     }
 
     #[inline]
-    pub(crate) fn table(&self) -> &Table<T> {
+    pub(super) fn table(&self) -> &Table<Member> {
         &self.table
     }
 
-    pub(crate) fn into_table(self) -> Table<T> {
+    pub(super) fn into_table(self) -> Table<Member> {
         self.table
     }
 
     #[inline]
-    pub(crate) fn heap_bytes(&self) -> usize {
+    pub(super) fn heap_bytes(&self) -> usize {
         self.table.heap_bytes() + self.item_bytes
     }
 
-    pub(crate) fn reserve(&mut self, additional: usize) {
+    pub(super) fn reserve(&mut self, additional: usize) {
         self.table.reserve(additional, hasher(&self.state));
     }
 
     #[inline]
-    pub(crate) fn get(&self, key: &[u8]) -> Option<&T> {
+    pub(super) fn get(&self, key: &[u8]) -> Option<&Member> {
         self.table.find(hash(&self.state, key), is(key))
     }
 
@@ -90,10 +84,10 @@ impl<T: Keyed> Index<T> {
     ///
     /// `change` may edit the item in ways that keep its key and size. Returns whether there was one.
     #[inline]
-    pub(crate) fn update(
+    pub(super) fn update(
         &mut self,
         key: &[u8],
-        change: impl FnOnce(Option<&mut T>) -> Option<T>,
+        change: impl FnOnce(Option<&mut Member>) -> Option<Member>,
     ) -> bool {
         let hash = hash(&self.state, key);
         match self.table.entry(hash, is(key), hasher(&self.state)) {
@@ -116,40 +110,30 @@ impl<T: Keyed> Index<T> {
     }
 
     /// Adds an item whose key is known to be absent.
-    pub(crate) fn insert_unique(&mut self, item: T) {
+    pub(super) fn insert_unique(&mut self, item: Member) {
         self.item_bytes += item.heap_bytes();
         self.table.insert_unique(hash(&self.state, item.key()), item, hasher(&self.state));
     }
 
     #[inline]
-    pub(crate) fn remove(&mut self, key: &[u8]) -> Option<T> {
+    pub(super) fn remove(&mut self, key: &[u8]) -> Option<Member> {
         let hash = hash(&self.state, key);
         let item = self.table.remove(hash, is(key), hasher(&self.state))?;
         self.item_bytes -= item.heap_bytes();
         Some(item)
     }
 
-    pub(crate) fn remove_random(&mut self, rng: &mut (impl Rng + ?Sized)) -> Option<T> {
-        let item = self.table.remove_random(rng, hasher(&self.state))?;
-        self.item_bytes -= item.heap_bytes();
-        Some(item)
-    }
-
-    pub(crate) fn check_invariants(&self) {
+    pub(super) fn check_invariants(&self) {
         self.table.check_invariants();
         self.table.check_hashes(hasher(&self.state));
-        assert_eq!(self.item_bytes, self.table.iter().map(T::heap_bytes).sum(), "the items' size");
+        assert_eq!(
+            self.item_bytes,
+            self.table.iter().map(Member::heap_bytes).sum(),
+            "the items' size"
+        );
         for item in &self.table {
             let first = self.get(item.key());
             assert!(first.is_some_and(|first| std::ptr::eq(first, item)), "a key is there twice");
         }
-    }
-}
-
-impl<T: Keyed + Clone> Clone for Index<T> {
-    fn clone(&self) -> Self {
-        let table = self.table.clone();
-        let item_bytes = table.iter().map(T::heap_bytes).sum();
-        Self { table, state: self.state.clone(), item_bytes }
     }
 }
