@@ -12,7 +12,7 @@ use std::{fmt, mem};
 use sds::Sds;
 
 use crate::dump::DumpHeader;
-pub use crate::journal::{Change, Overflow};
+pub use crate::journal::{Change, Dead, Overflow};
 use crate::journal::{CommandBuffer, Journal, Link, PendingEvents};
 use crate::snapshot::Owner;
 use crate::storage::env::{BEFORE_ALL_DEADLINES, Env};
@@ -92,15 +92,17 @@ impl Host {
     }
 
     /// Undoes what a step can set: the time, the selected database and the memory limit's hold. The
-    /// next step keeps its events if anybody `is_listening`.
+    /// next step keeps its events if anybody `is_listening`. Returns what the step has left to be freed.
     #[inline]
-    pub fn end_step(&mut self, is_listening: bool) {
+    pub fn end_step(&mut self, is_listening: bool) -> Dead {
         let journal = self.journal();
         (journal.has_written, journal.is_limit_waived) = (false, false);
         journal.is_listening = is_listening;
+        let dead = mem::take(&mut journal.dead);
         self.changes += mem::take(&mut journal.changes);
         self.keyspace.selected = 0;
         self.env.resume_time();
+        dead
     }
 
     /// Returns how many keys, elements, fields and members the steps that have ended have written.

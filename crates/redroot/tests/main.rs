@@ -12,6 +12,7 @@ mod nonblocking;
 mod pops;
 mod pubsub;
 mod saving;
+mod stalls;
 mod threads;
 
 use std::path::Path;
@@ -21,6 +22,9 @@ use std::{fs, thread};
 
 use redroot::command::{Encoder, Protocol, Sink};
 use redroot::{Client, Keyspace, ManualClock, Reply, Store, StoreBuilder, aof, sds};
+
+#[global_allocator]
+static ALLOCATOR: testkit::alloc::Counting = testkit::alloc::Counting;
 
 const START: i64 = 1_700_000_000_000;
 

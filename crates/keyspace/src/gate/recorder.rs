@@ -93,6 +93,10 @@ pub(crate) struct ChangeRecorder<'a> {
 
 impl ChangeRecorder<'_> {
     #[inline]
+    pub(super) fn journal(&mut self) -> Option<&mut Journal> {
+        self.observers.as_mut()?.journal()
+    }
+    #[inline]
     pub(crate) fn record(&mut self, event: Event, effect: Effect<'_>) {
         if let Some(observers) = &mut self.observers {
             observers.effect(self.db, self.key, Some(event), effect);

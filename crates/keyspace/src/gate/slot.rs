@@ -264,11 +264,22 @@ impl<'a> Slot<'a> {
     pub(crate) fn remove(&mut self, event: Event) -> bool {
         let disposal = self.parts().and_then(|(entry, _)| entry.dispose());
         self.garbage.add(disposal);
-        self.remove_now(event)
+        self.remove_entry(event)
     }
 
-    /// Removes the key, and returns whether there was one. Its value is freed at once.
+    /// Removes the key, and returns whether there was one. Its value is freed at once, or else by the
+    /// store that the keyspace is in.
     pub(crate) fn remove_now(&mut self, event: Event) -> bool {
+        if self.recorder.journal().is_some()
+            && let Some(disposal) = self.parts().and_then(|(entry, _)| entry.dispose())
+            && let Some(journal) = self.recorder.journal()
+        {
+            journal.dead.push(Box::new(disposal));
+        }
+        self.remove_entry(event)
+    }
+
+    fn remove_entry(&mut self, event: Event) -> bool {
         let existed = self.exists();
         if existed {
             self.vacate();

@@ -22,6 +22,9 @@ pub type Overflow = Box<dyn FnMut(&mut Sds) + Send>;
 /// journal in it. The host then drops its share, and that journal records nothing more.
 pub(crate) type Link = Arc<Mutex<Option<Overflow>>>;
 
+/// Huge values and flushed databases, which no longer count as used. Dropping them frees them.
+pub type Dead = Vec<Box<dyn Send + Sync>>;
+
 #[derive(Default)]
 pub(crate) struct Journal {
     pub(crate) link: Link,
@@ -36,6 +39,8 @@ pub(crate) struct Journal {
     pub(crate) events: PendingEvents,
     /// The step's commands, if there is a log.
     pub(crate) commands: Option<CommandBuffer>,
+    /// What the step would have freed at once outside a store.
+    pub(crate) dead: Dead,
 }
 
 impl Journal {

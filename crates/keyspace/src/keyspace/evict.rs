@@ -7,6 +7,7 @@
 use rand::RngExt;
 use redis_object::Value;
 
+use crate::gate::WriteContext;
 use crate::storage::access::Access;
 use crate::storage::entry::Entry;
 use crate::{Database, Error, Event, Keyspace, Policy, Result, has_expired};
@@ -15,11 +16,19 @@ const POOL: usize = 16;
 /// The LRU ticks that pass while as many bytes are added as the limit allows.
 const TICKS_A_TURNOVER: usize = 64;
 
+/// The keys that a write in a store evicts, before it leaves the rest to the store's background work.
+const STORE_SHARE: usize = 256;
+/// A write does evict more, if the backlog has grown by this part of the limit.
+const BACKLOG_PARTS: usize = 8;
+
 #[derive(Default)]
 pub(super) struct EvictionPool {
     /// The best candidate comes last.
     candidates: Vec<Candidate>,
     grown_this_tick: usize,
+    /// The most that one write, or a change of the settings, has added to the bytes over the limit since
+    /// there were last none.
+    largest_jump: usize,
 }
 
 /// A key as it was when it was looked at. It is passed over if it has been used since.
@@ -31,6 +40,10 @@ struct Candidate {
 }
 
 impl EvictionPool {
+    /// Makes the pool for new settings, which find the keyspace so many bytes over its limit.
+    pub(super) fn with_backlog(bytes: usize) -> Self {
+        Self { largest_jump: bytes, ..Self::default() }
+    }
     fn offer(&mut self, access: Access<'_>, db: usize, database: &Database, entry: &Entry) {
         let clock = entry.clock();
         let is_worse = |other: &Candidate| access.staleness(other.clock) < access.staleness(clock);
@@ -63,9 +76,12 @@ impl Database {
 }
 
 impl Keyspace {
-    /// Lets the LRU clock run with the bytes that writes add, which is what pushes old keys out.
+    /// Takes note of the bytes that the last write added. The LRU clock runs with them, since they are
+    /// what pushes old keys out.
     #[inline]
-    pub(crate) fn age_keys(&mut self, grown: usize, limit: usize) {
+    pub(crate) fn note_growth(&mut self, grown: usize, limit: usize) {
+        let is_over = self.context.used > limit;
+        self.pool.largest_jump = if is_over { self.pool.largest_jump.max(grown) } else { 0 };
         if self.context.config.maxmemory_policy.is_lru() {
             self.pool.grown_this_tick += grown;
             if self.pool.grown_this_tick > limit / TICKS_A_TURNOVER {
@@ -76,7 +92,7 @@ impl Keyspace {
     }
 
     /// Evicts down to the memory limit, as a write that needs memory does first. Values that are waiting
-    /// to be freed do not count.
+    /// to be freed do not count. In a store, most of a large backlog is left to its background work.
     ///
     /// # Errors
     ///
@@ -90,13 +106,27 @@ impl Keyspace {
     fn evict_down_to(&mut self, limit: usize) -> Result<()> {
         let step = self.context.journal().map(|step| (step.is_limit_waived, step.has_written));
         let (is_limit_waived, has_written) = step.unwrap_or_default();
-        while self.context.used > limit && !is_limit_waived {
+        let mut evicted = 0;
+        while self.context.used > limit {
+            if is_limit_waived
+                || evicted >= STORE_SHARE && step.is_some() && self.may_leave_backlog(limit)
+            {
+                return Ok(());
+            }
+            evicted += 1;
             if !self.evict() {
                 // A store's step cannot be rolled back, so it is not failed halfway.
                 return if has_written { Ok(()) } else { Err(Error::OutOfMemory) };
             }
         }
+        self.pool.largest_jump = 0;
         Ok(())
+    }
+
+    fn may_leave_backlog(&self, limit: usize) -> bool {
+        let WriteContext { used, used_before, .. } = self.context;
+        let jump = self.pool.largest_jump.max(used.saturating_sub(used_before));
+        used - limit <= jump + limit / BACKLOG_PARTS
     }
 
     /// Frees a key that has expired or else one that the policy picks, if there is any.

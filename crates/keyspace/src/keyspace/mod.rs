@@ -143,8 +143,8 @@ impl Keyspace {
         let mut config = self.context.config.clone();
         change(&mut config);
         self.env.tracker.configure(&config);
-        self.context.config = config;
-        self.pool = EvictionPool::default();
+        let backlog = config.maxmemory.map_or(0, |limit| self.context.used.saturating_sub(limit));
+        (self.context.config, self.pool) = (config, EvictionPool::with_backlog(backlog));
     }
 
     /// Attaches an observer, in place of any other.
@@ -245,14 +245,14 @@ impl Keyspace {
     ///
     /// Takes *O*(*n*) time.
     pub fn flushdb(&mut self) {
-        drop(self.flush(self.selected));
+        self.flush_now(self.selected);
     }
 
     /// Removes every key from every database, and frees them.
     ///
     /// Takes *O*(*n*) time.
     pub fn flushall(&mut self) {
-        (0..self.databases.len()).for_each(|db| drop(self.flush(db)));
+        (0..self.databases.len()).for_each(|db| self.flush_now(db));
     }
 
     /// Removes every key from the selected database, and leaves them to be freed later.
@@ -267,6 +267,13 @@ impl Keyspace {
     /// Takes *O*(1) time for each database.
     pub fn flushall_async(&mut self) {
         (0..self.databases.len()).for_each(|db| self.flush_later(db));
+    }
+
+    fn flush_now(&mut self, db: usize) {
+        let old = self.flush(db);
+        if let Some(journal) = self.context.journal().filter(|_| !old.table.is_empty()) {
+            journal.dead.push(Box::new(old));
+        }
     }
 
     fn flush_later(&mut self, db: usize) {

@@ -23,7 +23,7 @@ impl Keyspace {
         let grown = self.context.used.saturating_sub(self.context.used_before);
         self.maintain_a_little();
         let room = self.context.config.maxmemory.map_or(Ok(()), |limit| {
-            self.age_keys(grown, limit);
+            self.note_growth(grown, limit);
             if need == Need::Memory { self.make_room() } else { Ok(()) }
         });
         self.context.used_before = self.context.used;

@@ -7,6 +7,8 @@ use std::sync::{Arc, Mutex};
 use std::thread::{self, JoinHandle};
 use std::time::{Duration, Instant};
 
+use keyspace::host::Dead;
+
 use super::jobs::Job;
 use super::{Shared, State};
 use crate::error::Result;
@@ -21,15 +23,33 @@ const IDLE: Duration = Duration::from_millis(100);
 const BUSY: Duration = Duration::from_micros(50);
 const SYNC_PERIOD: Duration = Duration::from_secs(1);
 
+/// The steps whose removed values may wait to be freed. Any more free their own.
+const MAX_DEAD: usize = 16;
+
 pub(super) struct Background {
     pub(super) is_threadless: bool,
+    /// The first is the one for the keyspace.
     threads: Mutex<Vec<JoinHandle<()>>>,
+    dead: Mutex<Vec<Dead>>,
     synced_at: Mutex<Instant>,
 }
 
 impl Background {
     pub(super) fn new(is_threadless: bool) -> Self {
-        Self { is_threadless, threads: Mutex::default(), synced_at: Mutex::new(Instant::now()) }
+        let (threads, dead) = Default::default();
+        Self { is_threadless, threads, dead, synced_at: Mutex::new(Instant::now()) }
+    }
+
+    /// Has the keyspace's thread free these. If there is none, or it is behind, frees them here.
+    #[cold]
+    pub(super) fn free(&self, dead: Dead) {
+        if let Some(thread) = lock(&self.threads).first()
+            && let mut queue = lock(&self.dead)
+            && queue.len() < MAX_DEAD
+        {
+            queue.push(dead);
+            thread.thread().unpark();
+        }
     }
 
     /// Waits for the threads to see that the store is closed.
@@ -79,6 +99,8 @@ impl Shared {
 
     /// Frees what is due, starts any save that is, and returns whether work remains.
     pub(super) fn maintain_keyspace(self: &Arc<Self>) -> bool {
+        let dead = std::mem::take(&mut *lock(&self.background.dead));
+        drop(dead);
         let mut has_more = false;
         // A writer that waits behind one long read holds up all other readers, so it looks first.
         if self.read().keyspace.needs_maintenance() {

@@ -141,7 +141,7 @@ impl Shared {
         let state = &mut *held.0;
         state.keyspace.begin_step();
         let outcome = catch_unwind(AssertUnwindSafe(|| run(state)));
-        let position = state.end_step(&self.log);
+        let (position, dead) = state.end_step(&self.log);
         // A waker is the caller's code, and so is never run under the lock.
         if !state.wakers.is_empty() {
             let wakers = std::mem::take(&mut state.wakers);
@@ -149,6 +149,9 @@ impl Shared {
             wakers.iter().for_each(|waker| waker.wake());
         } else {
             drop(held);
+        }
+        if !dead.is_empty() {
+            self.background.free(dead);
         }
         match outcome {
             Ok(outcome) => (outcome, position),

@@ -4,7 +4,7 @@ use std::mem;
 use std::sync::{Arc, Mutex};
 
 use keyspace::Keyspace;
-use keyspace::host::{Change, Host, Overflow};
+use keyspace::host::{Change, Dead, Host, Overflow};
 
 use super::blocking::Waiters;
 use super::pubsub::Channels;
@@ -33,15 +33,15 @@ impl State {
         Self { keyspace, waiters, watches, channels, notifications, wakers, position }
     }
 
-    /// Returns the position that the log has to reach for all so far to be durable.
+    /// Returns the position that the log has to reach for all so far to be durable, and what is to be freed
+    /// once the lock is let go.
     #[inline]
-    pub(super) fn end_step(&mut self, log: &Log) -> u64 {
+    pub(super) fn end_step(&mut self, log: &Log) -> (u64, Dead) {
         if self.keyspace.has_changes_to_take() || self.waiters.are_due() {
             self.propagate(log);
         }
         let is_listening = self.is_listening();
-        self.keyspace.end_step(is_listening);
-        self.position
+        (self.position, self.keyspace.end_step(is_listening))
     }
 
     fn propagate(&mut self, log: &Log) {
