@@ -11,7 +11,7 @@ use benches::resident::{
 use benches::{Effort, OURS, Plan, Unit};
 use keyspace::Keyspace;
 
-use crate::apply;
+use crate::resident::apply;
 
 /// Returns the shape of a key's value, and the items in it.
 fn kind_of(key: usize) -> (&'static Shape, usize) {

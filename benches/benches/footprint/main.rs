@@ -4,31 +4,16 @@
 mod dump;
 mod hit_rate;
 mod resident;
+mod reuse;
 
 use std::env;
 use std::path::Path;
 
 use benches::Plan;
-use benches::resident::SHAPES;
-use keyspace::Keyspace;
+use benches::resident::{SHAPES, SIZES};
 
 #[global_allocator]
 static ALLOCATOR: allocator::Slabs = allocator::Slabs::new();
-
-/// Runs a shape's command, and checks that it added an item.
-fn apply(db: &mut Keyspace, command: &str) {
-    let added = match Vec::from_iter(command.split(' '))[..] {
-        ["SET", key, value] => db.set(key, value).map(|()| true),
-        ["SETEX", key, ttl, value] => db.setex(key, ttl.parse().unwrap(), value).map(|()| true),
-        ["INCRBY", key, amount] => db.incrby(key, amount.parse().unwrap()).map(|sum| sum > 0),
-        ["HSET", key, field, value] => db.hset(key, field, value),
-        ["SADD", key, member] => db.sadd(key, member),
-        ["ZADD", key, score, member] => db.zadd(key, score.parse().unwrap(), member),
-        ["RPUSH", key, element] => db.rpush(key, element).map(|len| len > 0),
-        _ => unreachable!("no shape has the command {command}"),
-    };
-    assert!(added.unwrap(), "{command} added nothing");
-}
 
 fn main() {
     let plan = Plan::from_args();
@@ -43,10 +28,10 @@ fn main() {
     }
 
     if cfg!(target_os = "linux") {
-        for shape in &SHAPES {
-            plan.isolated(shape.name, || resident::measure(&plan, shape));
+        for shape in SHAPES.iter().chain(&SIZES) {
+            resident::measure(&plan, shape.name, shape);
         }
-        resident::reuse(&plan);
+        reuse::measure(&plan);
     }
     plan.isolated("hit-rate", || hit_rate::measure(&plan));
     plan.isolated("dump", || dump::check(&plan));

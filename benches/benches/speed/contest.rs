@@ -9,7 +9,6 @@ use std::hint::black_box;
 use std::time::{Duration, Instant};
 
 use benches::{Effort, Plan, Unit};
-use criterion::{Criterion, SamplingMode, Throughput};
 
 type Pass<I> = dyn Fn(&I, &mut Laps);
 
@@ -29,10 +28,10 @@ pub(crate) fn side<I>(
 }
 
 /// The laps that are wanted of a side, each with its best time: nanoseconds an operation.
-pub(crate) struct Laps(BTreeMap<&'static str, f64>);
+pub(crate) struct Laps(pub(crate) BTreeMap<&'static str, f64>);
 
 impl Laps {
-    fn new(wanted: impl IntoIterator<Item = &'static str>) -> Self {
+    pub(crate) fn new(wanted: impl IntoIterator<Item = &'static str>) -> Self {
         Self(wanted.into_iter().map(|lap| (lap, f64::INFINITY)).collect())
     }
 
@@ -61,22 +60,17 @@ impl Laps {
     }
 }
 
+/// Runs a contest's passes, and reports their times.
+type Runner<'a> = Box<dyn FnMut(&Contest<'_>) + 'a>;
+
 pub(crate) struct Bench<'a> {
     pub(crate) plan: &'a Plan,
-    criterion: Option<Criterion>,
+    pub(crate) runner: Runner<'a>,
 }
 
 impl<'a> Bench<'a> {
     pub(crate) fn taking_turns(plan: &'a Plan) -> Self {
-        Self { plan, criterion: None }
-    }
-
-    pub(crate) fn under_criterion(plan: &'a Plan) -> Self {
-        let criterion = Criterion::default()
-            .sample_size(10)
-            .warm_up_time(Duration::from_millis(200))
-            .measurement_time(Duration::from_secs(1));
-        Self { plan, criterion: Some(criterion.configure_from_args()) }
+        Self { plan, runner: Box::new(|contest| contest.take_turns(plan)) }
     }
 
     /// Runs the benchmarks `group/lap`. The input is made only if one of them is wanted.
@@ -90,24 +84,21 @@ impl<'a> Bench<'a> {
         let input = LazyCell::new(input);
         let pass = |side: usize, laps: &mut Laps| (sides[side].pass)(black_box(&input), laps);
         let entries = Vec::from_iter(sides.iter().map(|side| (side.name, side.laps)));
-        let contest = Contest { group, size, entries: &entries, pass: &pass };
-        match &mut self.criterion {
-            Some(criterion) => contest.sample(criterion),
-            None => contest.take_turns(self.plan),
-        }
+        (self.runner)(&Contest { group, size, entries: &entries, pass: &pass });
     }
 }
 
 /// A contest without its input's type.
-struct Contest<'a> {
+pub(crate) struct Contest<'a> {
     group: &'a str,
-    size: usize,
-    entries: &'a [(&'static str, &'static [&'static str])],
-    pass: &'a dyn Fn(usize, &mut Laps),
+    pub(crate) size: usize,
+    /// Each side's name and laps.
+    pub(crate) entries: &'a [(&'static str, &'static [&'static str])],
+    pub(crate) pass: &'a dyn Fn(usize, &mut Laps),
 }
 
 impl Contest<'_> {
-    fn name(&self, lap: &str) -> String {
+    pub(crate) fn name(&self, lap: &str) -> String {
         format!("{}/{lap}", self.group)
     }
 
@@ -140,25 +131,6 @@ impl Contest<'_> {
             for (lap, &time) in order.iter().filter_map(|lap| laps.0.get_key_value(lap)) {
                 assert!(time.is_finite(), "{side} never ran {}", self.name(lap));
                 plan.report(&self.name(lap), self.size, side, time, Unit::Nanoseconds);
-            }
-        }
-    }
-
-    /// Hands each lap to criterion, as the time of a million operations.
-    fn sample(&self, criterion: &mut Criterion) {
-        const OPERATIONS: u64 = 1_000_000;
-        for (side, &(side_name, laps)) in self.entries.iter().enumerate() {
-            for &lap in laps {
-                let once = |_| {
-                    let mut laps = Laps::new([lap]);
-                    (self.pass)(side, &mut laps);
-                    Duration::from_nanos((laps.0[lap] * OPERATIONS as f64) as u64)
-                };
-                criterion
-                    .benchmark_group(format!("{}/{}", self.name(lap), self.size))
-                    .sampling_mode(SamplingMode::Flat)
-                    .throughput(Throughput::Elements(OPERATIONS))
-                    .bench_function(side_name, |b| b.iter_custom(|n| (0..n).map(once).sum()));
             }
         }
     }

@@ -13,6 +13,7 @@ mod keyspace;
 mod packed;
 mod pause;
 mod quicklist;
+mod sampling;
 mod sds;
 mod skiplist;
 mod store;
@@ -23,12 +24,10 @@ use contest::Bench;
 
 type Suite = fn(&mut Bench);
 
-const SUITES: [(&str, Suite); 12] = [
+const SUITES: [(&str, Suite); 10] = [
     ("dict", dict::suite),
     ("packed", packed::suite),
     ("skiplist", skiplist::suite),
-    ("keyspace", keyspace::suite),
-    ("store", store::suite),
     ("intset", intset::suite),
     ("ziplist", ziplist::suite),
     ("bitcount", bitcount::suite),
@@ -38,15 +37,23 @@ const SUITES: [(&str, Suite); 12] = [
     ("growth", growth::suite),
 ];
 
+/// The suites whose ratios come from benches/kevy, which has their peer.
+const WITHOUT_PEER: [(&str, Suite); 2] = [
+    ("keyspace", |bench| keyspace::suite(bench, [])),
+    ("store", |bench| store::suite(bench, |_| Vec::new())),
+];
+
 fn main() {
     let plan = Plan::from_args();
     let has = |prefix| std::env::args().any(|argument| argument.starts_with(prefix));
+    let suites = SUITES.into_iter().chain(WITHOUT_PEER.into_iter().filter(|_| !has("--effort")));
     if has("--bench") && !has("--effort") {
-        let mut bench = Bench::under_criterion(&plan);
-        return SUITES.iter().for_each(|(_, suite)| suite(&mut bench));
+        let mut bench = sampling::under_criterion(&plan);
+        return suites.for_each(|(_, suite)| suite(&mut bench));
     }
-    for (name, suite) in SUITES {
+    for (name, suite) in suites {
         plan.isolated(name, || suite(&mut Bench::taking_turns(&plan)));
     }
     plan.isolated("pause", || pause::measure(&plan));
+    plan.isolated("pause of a keyspace", || pause::measure_keyspace(&plan));
 }

@@ -1,9 +1,10 @@
-//! The slowest single insert while a map grows, and the slowest removal while it empties.
+//! The slowest single insert while a map or a keyspace grows, and the slowest removal from a map.
 
 use std::time::Instant;
 
-use benches::inputs::{numbers, shuffled};
+use benches::inputs::{numbers, shuffled, words};
 use benches::{OURS, Plan, Unit};
+use keyspace::Keyspace;
 
 use crate::dict::{Dict, Griddle, Hashbrown, Map};
 
@@ -14,7 +15,7 @@ const RUNS: usize = 3;
 const STEPS: usize = 250;
 
 /// Makes each call, and lowers its best time in nanoseconds.
-fn time_each(keys: &[u64], best: &mut [f32], mut call: impl FnMut(u64) -> bool) {
+fn time_each<K: Copy>(keys: &[K], best: &mut [f32], mut call: impl FnMut(K) -> bool) {
     for (&key, best) in keys.iter().zip(best) {
         let start = Instant::now();
         assert!(call(key));
@@ -60,4 +61,24 @@ pub(crate) fn measure(plan: &Plan) {
     }
     report("pause/remove", size, OURS, &removals);
     report("pause/remove", size, "its slowest insert", &ours);
+}
+
+/// Strings of 16 bytes, beside a map that holds the same keys in its table.
+pub(crate) fn measure_keyspace(plan: &Plan) {
+    let (name, size) = ("pause/keyspace-insert", plan.scaled(5_000_000));
+    if !plan.wants(name, size) {
+        return;
+    }
+    let keys = words(b"key:", size, 1);
+    let [mut ours, mut hashbrown] = [(); 2].map(|()| vec![f32::MAX; size]);
+    for _ in 0..RUNS {
+        let mut db = Keyspace::builder().seed(1).build();
+        time_each(&keys, &mut ours, |key| db.set(key, key).is_ok());
+        assert_eq!(db.dbsize(), size);
+        let mut map = Hashbrown::empty();
+        time_each(&keys, &mut hashbrown, |key| map.put(key, 0).is_none());
+    }
+    for (side, times) in [(OURS, &ours), ("hashbrown", &hashbrown)] {
+        plan.report(name, size, side, slowest(times), Unit::Nanoseconds);
+    }
 }

@@ -1,4 +1,4 @@
-//! `Store` beside kevy-embedded, on one thread and on two that split the same calls.
+//! `Store`, on one thread and on two that split the same calls.
 
 use std::thread;
 
@@ -7,10 +7,10 @@ use benches::inputs::{Word, indices, words};
 
 use crate::contest::{Bench, Laps, Side, side};
 
-const LAPS: &[&str] = &["set", "get", "mixed"];
+pub(crate) const LAPS: &[&str] = &["set", "get", "mixed"];
 
 /// Each method makes one call, and tells whether the answer was right. A key is its own value.
-trait Shared: Sync {
+pub(crate) trait Shared: Sync {
     fn set(&self, key: &[u8]) -> bool;
     fn get(&self, key: &[u8]) -> bool;
 }
@@ -25,18 +25,7 @@ impl Shared for redroot::Store {
     }
 }
 
-#[cfg(feature = "kevy")]
-impl Shared for kevy_embedded::Store {
-    fn set(&self, key: &[u8]) -> bool {
-        self.set(key, key).unwrap()
-    }
-
-    fn get(&self, key: &[u8]) -> bool {
-        self.get(key).unwrap().as_deref() == Some(key)
-    }
-}
-
-struct Input {
+pub(crate) struct Input {
     writes: Vec<Word>,
     reads: Vec<Word>,
     threads: usize,
@@ -53,7 +42,7 @@ impl Input {
     }
 }
 
-fn pass(store: &impl Shared, input: &Input, laps: &mut Laps) {
+pub(crate) fn pass(store: &impl Shared, input: &Input, laps: &mut Laps) {
     let Input { writes, reads, .. } = input;
     laps.build("set", writes.len(), || input.split(writes, |_, key| store.set(key)));
     laps.time("get", reads.len(), || input.split(reads, |_, key| store.get(key)));
@@ -62,25 +51,8 @@ fn pass(store: &impl Shared, input: &Input, laps: &mut Laps) {
     laps.time("mixed", reads.len(), || input.split(reads, one_write_in_ten));
 }
 
-/// Returns the peer with the number of shards that suits the threads, and then with the other.
-#[cfg(feature = "kevy")]
-fn peers(threads: usize) -> Vec<Side<Input>> {
-    let with = |(name, shards)| {
-        side(name, LAPS, move |input, laps| {
-            let config = kevy_embedded::Config::default().without_aof().with_ttl_reaper_manual();
-            pass(&kevy_embedded::Store::open(config.with_shards(shards)).unwrap(), input, laps);
-        })
-    };
-    let sides = [("kevy, 16 shards", 16), ("kevy, 1 shard", 1)];
-    sides[2 - threads..].iter().copied().map(with).collect()
-}
-
-#[cfg(not(feature = "kevy"))]
-fn peers(_: usize) -> Vec<Side<Input>> {
-    Vec::new()
-}
-
-pub(crate) fn suite(bench: &mut Bench) {
+/// `peers` gives the other sides for a number of threads.
+pub(crate) fn suite(bench: &mut Bench, peers: fn(usize) -> Vec<Side<Input>>) {
     let (size, reads) = (bench.plan.scaled(1_000_000), bench.plan.scaled(400_000));
     for (group, threads) in [("store/1-thread", 1), ("store/2-threads", 2)] {
         let ours = side(OURS, LAPS, |input, laps| pass(&redroot::Store::new(), input, laps));

@@ -45,7 +45,7 @@ pub(super) fn draw(run: &Run) -> Result<[(&'static str, String); 3]> {
     let titles =
         ["Bytes an item beside Valkey", "Resident memory, with Valkey under its better allocator"];
     let bytes =
-        chart(run, titles, 620, &[("Valkey", BLUE), (OURS, RED)], |area| bars(area, &rows))?;
+        chart(run, titles, 700, &[("Valkey", BLUE), (OURS, RED)], |area| bars(area, &rows))?;
     Ok([
         ("insert-latency.svg", latency),
         ("memory-over-time.svg", memory),

@@ -1,6 +1,8 @@
 //! `cargo xtask bench`: everything in benches/, beside its peers and against its target.
 
 mod charts;
+mod give_back;
+mod kevy;
 mod logging;
 mod machine;
 mod observe;
@@ -9,6 +11,7 @@ mod programs;
 mod run;
 mod serving;
 mod side;
+mod stalls;
 mod table;
 mod targets;
 mod valkey;
@@ -68,6 +71,10 @@ impl Bench {
         let run = if self.redraw { Run::read(&kept)? } else { self.measure(&folder)? };
 
         let rows = run.rows();
+        if rows.is_empty() && self.filter.as_deref().is_some_and(kevy::has) && !kevy::is_buildable()
+        {
+            return Ok(());
+        }
         ensure!(!rows.is_empty(), "no benchmark matches; docs/benchmarks.md has their names");
         if self.filter.is_none() {
             targets::check_coverage(&rows)?;
@@ -105,8 +112,21 @@ impl Bench {
         let filter = self.filter.as_deref().unwrap_or_default();
         let plan = Plan::new(effort, filter);
         let source = machine::source();
-        let has_servers = serving::is_wanted(&plan) || logging::is_wanted(&plan);
-        let programs = programs::build(effort, programs::for_filter(filter))?;
+        let suites =
+            [serving::is_wanted, logging::is_wanted, stalls::is_wanted, give_back::is_wanted];
+        let has_servers = suites.iter().any(|is_wanted| is_wanted(&plan));
+        let names = programs::for_filter(filter);
+        let mut programs = programs::build(effort, names)?;
+        let (kevy, kevy_note) = if self.check && !kevy::has(filter) {
+            // A second compiler would build everything again.
+            (None, Some("kevy-embedded is left out; `--check keyspace/` builds it.".into()))
+        } else if kevy::has(filter) || names.contains(&"speed") {
+            kevy::build(effort).map(|(program, note)| (program, Some(note)))?
+        } else {
+            (None, None)
+        };
+        kevy_note.iter().filter(|_| kevy.is_none()).for_each(|note| eprintln!("{note}"));
+        programs.extend(kevy);
         // A Valkey that will not start should not come to light ten minutes in.
         let start = || Valkey::find(self.valkey.as_deref(), self.jemalloc.as_deref(), folder);
         let valkey = (valkey::is_wanted(&plan) || has_servers).then(start).transpose()?;
@@ -117,6 +137,8 @@ impl Bench {
         let slow_disk = programs::build_slow_disk()?;
 
         let (watch, mut run) = (Watch::start(), Run::default());
+        let idle =
+            give_back::is_wanted(&plan).then(|| give_back::start(&plan, &sides[0])).transpose()?;
         for program in &programs {
             run.figures.extend(figures_of(Command::new(program).args(plan.to_args()))?);
         }
@@ -132,8 +154,16 @@ impl Bench {
         }
         run.figures.extend(serving::measure(&plan, &sides)?);
         run.figures.extend(logging::measure(&plan, &sides, &slow_disk)?);
+        // Valkey's stalls are slow to set up, so it has only the allocator that it is usually built with.
+        let mut sides = sides;
+        if let Some(usual) = valkey.as_ref().and_then(|valkey| valkey.allocators.last()) {
+            sides.retain(|side| !side.is_valkey() || side.name == usual.name);
+        }
+        run.figures.extend(stalls::measure(&plan, &sides)?);
+        run.figures.extend(idle.map(give_back::Idle::finish).transpose()?.into_iter().flatten());
         run.notes = vec![machine::heading(effort, &source), watch.stop(), machine::hardware()];
         run.notes.extend(valkey.map(|valkey| valkey.description));
+        run.notes.extend(kevy_note);
         Ok(run)
     }
 

@@ -6,7 +6,7 @@
 use anyhow::{Context, Result, ensure};
 
 use super::run::Run;
-use super::table;
+use super::{kevy, table};
 
 const OPEN: &str = "<!-- figures: ";
 const CLOSE: &str = "<!-- end -->";
@@ -25,6 +25,9 @@ pub(super) fn rewrite(page: &str, run: &Run) -> Result<String> {
             "targets" => {
                 let verdicts = table::verdicts(&rows);
                 format!("{}\n\n{}", table::tally(&verdicts), table::markdown(&verdicts))
+            }
+            patterns if kevy::has(patterns) && !rows.iter().any(|row| row.fits(patterns)) => {
+                "This run did not measure these.\n".into()
             }
             patterns => {
                 let lines = table::details(rows.iter().filter(|row| row.fits(patterns)));
@@ -62,6 +65,12 @@ mod tests {
         let run = Run::of(&[("sds/push", 1, 1.0), ("adlist/queue", 1, 1.0)]);
         let error = rewrite(PAGE, &run).unwrap_err();
         assert_eq!(error.to_string(), "the page has no place for adlist/queue");
+    }
+
+    #[test]
+    fn a_run_without_kevy_leaves_none_of_its_old_figures() {
+        let page = rewrite(&PAGE.replace("sds", "store"), &Run::of(&[])).unwrap();
+        assert!(page.contains("This run did not measure these.") && !page.contains("stale"));
     }
 
     #[test]

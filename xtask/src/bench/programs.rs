@@ -13,9 +13,11 @@ use crate::cargo::{cargo, output};
 /// Returns the programs that may have benchmarks for a filter, so that no other is built.
 pub(super) fn for_filter(filter: &str) -> &'static [&'static str] {
     match filter.split('/').next() {
-        Some("server" | "snapshot" | "logging") => &[],
+        Some("server" | "snapshot" | "logging" | "stall" | "give-back" | "small-keys") => &[],
         Some("instructions") => &["instructions"],
-        _ => &["instructions", "speed", "heap", "footprint"],
+        Some("resident" | "sizes") => &["footprint"],
+        Some("system-allocator") => &["system"],
+        _ => &["instructions", "speed", "heap", "footprint", "system"],
     }
 }
 
@@ -24,9 +26,9 @@ pub(super) fn build(effort: Effort, names: &[&str]) -> Result<Vec<PathBuf>> {
     let build = |&name: &&str| {
         // A check picks the same features as the workspace's tests, and so shares their build.
         let scope = match (effort, name) {
-            (Effort::Check, _) => "test --workspace --features=redroot-benches/kevy",
+            (Effort::Check, _) => "test --workspace",
             (_, "instructions") => "bench --package=redroot-instructions",
-            _ => "bench --package=redroot-benches --features=kevy",
+            _ => "bench --package=redroot-benches",
         };
         artifact(cargo().args(scope.split(' ')).args(["--no-run", "--bench", name]), name)
     };
@@ -40,7 +42,7 @@ pub(super) fn build_slow_disk() -> Result<PathBuf> {
 }
 
 /// Runs a build, and returns the file that it made for the named target.
-fn artifact(cargo: &mut Command, name: &str) -> Result<PathBuf> {
+pub(super) fn artifact(cargo: &mut Command, name: &str) -> Result<PathBuf> {
     let messages = output(cargo.arg("--message-format=json-render-diagnostics"))?;
     let messages: Vec<Json> =
         messages.lines().map(serde_json::from_str).collect::<Result<_, _>>()?;

@@ -8,13 +8,11 @@ use benches::resident::bytes_of;
 use benches::{Effort, Figure, Plan, Unit};
 
 use super::side::{Side, best_of_each};
-use super::valkey::time;
 use crate::cargo::output;
 use crate::conform::frame::Command;
 use crate::conform::server::Server;
 
 const KEYS: usize = 5_000_000;
-const MEMBERS: usize = 1_000_000;
 const TESTS: [&str; 6] = ["set", "get", "lpush", "lpop", "sadd", "zadd"];
 
 /// A way to run redis-benchmark.
@@ -65,12 +63,8 @@ fn wants_snapshot(plan: &Plan) -> bool {
     ["snapshot/pause", "snapshot/extra-memory"].iter().any(|it| plan.wants(it, plan.scaled(KEYS)))
 }
 
-fn wants_huge_write(plan: &Plan) -> bool {
-    plan.wants("snapshot/first-write-to-a-huge-set", plan.scaled(MEMBERS))
-}
-
 pub(super) fn is_wanted(plan: &Plan) -> bool {
-    wants_snapshot(plan) || wants_huge_write(plan) || LOADS.iter().any(|load| load.is_wanted(plan))
+    wants_snapshot(plan) || LOADS.iter().any(|load| load.is_wanted(plan))
 }
 
 pub(super) fn measure(plan: &Plan, sides: &[Side]) -> Result<Vec<Figure>> {
@@ -93,15 +87,6 @@ pub(super) fn measure(plan: &Plan, sides: &[Side]) -> Result<Vec<Figure>> {
                 snapshot(&mut side.start("")?, plan.scaled(KEYS), !side.is_valkey())?;
             note("snapshot/pause", plan.scaled(KEYS), pause, Unit::Nanoseconds);
             note("snapshot/extra-memory", plan.scaled(KEYS), extra, Unit::Bytes);
-        }
-        if wants_huge_write(plan) {
-            let time = huge_write(&mut side.start("")?, plan.scaled(MEMBERS))?;
-            note(
-                "snapshot/first-write-to-a-huge-set",
-                plan.scaled(MEMBERS),
-                time,
-                Unit::Nanoseconds,
-            );
         }
     }
     Ok(best_of_each(figures))
@@ -177,14 +162,4 @@ fn snapshot(server: &mut Server, keys: usize, is_ours: bool) -> Result<(f64, f64
     let extra = if is_ours { peak - before } else { server.info("rdb_last_cow_size")?.parse()? };
     // Neither is measured more finely.
     Ok((1000.0 * pause.parse::<f64>()?.max(1.0), extra.max(4096.0)))
-}
-
-/// Returns the time of the first write to a set that a snapshot has yet to write out.
-fn huge_write(server: &mut Server, members: usize) -> Result<f64> {
-    for first in (0..members).step_by(10_000) {
-        let members = (first..members.min(first + 10_000)).map(|n| format!("member:{n:09}"));
-        server.call(command!["SADD", "huge"].and(members))?;
-    }
-    server.call(command!["BGSAVE"])?;
-    time(server, "SADD huge another")
 }

@@ -161,12 +161,8 @@ mod tests {
     #[test]
     fn a_good_mean_does_not_hide_a_bad_row() {
         let run = Run::of(&[("keyspace/set", 1, 160.0), ("keyspace/zrank", 1, 10.0)]);
-        let expected = [
-            "keyspace operations: mean of 2 = 0.40 yes",
-            "↳ worst: keyspace/set = 1.60 NO",
-            "the same without zrank: mean of 1 = 1.60 NO",
-            "↳ worst: keyspace/set = 1.60 ",
-        ];
+        let expected =
+            ["keyspace operations: mean of 2 = 0.40 yes", "↳ worst: keyspace/set = 1.60 NO"];
         assert_eq!(outcomes(&run), expected);
     }
 

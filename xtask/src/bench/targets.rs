@@ -4,6 +4,7 @@ use anyhow::{Result, ensure};
 use benches::Figure;
 
 use self::Bound::{Above, AtLeast, AtMost, Below};
+use super::kevy;
 use super::run::Row;
 
 #[derive(Clone, Copy)]
@@ -82,20 +83,23 @@ pub(super) const TARGETS: &[Target] = &[
         "skiplist/random/insert skiplist/random/rank skiplist/random/select",
     )
     .mean(AtMost(0.85)),
-    target("keyspace operations", "keyspace/*").mean(AtMost(0.5)).each(AtMost(1.2)),
-    // The peer's `zrank` takes linear time, and that one ratio would carry the mean.
-    target("the same without zrank", "keyspace/[^z]* keyspace/zadd").mean(AtMost(0.5)),
+    target("keyspace operations", "keyspace/*").mean(AtMost(0.45)).each(AtMost(1.15)),
+    target("keyspace slowest insert", "pause/keyspace-insert").each(AtMost(0.001)),
     target("instructions a call", "instructions/*").each(AtMost(1.0)),
     target("store, one thread", "store/1-thread/*").mean(AtMost(0.6)),
     target("store, two threads", "store/2-threads/*").mean(AtMost(0.6)),
     target("a snapshot's longest pause", "snapshot/pause").each(AtMost(0.1)),
+    target("another client's longest wait", "stall/*").each(AtMost(1.0)),
     target("server CPU time, plain", "server/plain/*").mean(AtMost(1.0)),
     target("server CPU time, pipelined", "server/pipelined/*").mean(AtMost(0.75)),
     target("peak memory with the log on", "logging/peak/*").each(AtMost(1.5)),
-    target("resident memory", "resident/*").mean(AtMost(0.85)).each(AtMost(1.05)),
+    target("resident memory", "resident/*").mean(AtMost(0.8)).each(AtMost(1.0)),
+    target("the same with the system's allocator", "system-allocator/*").mean(AtMost(0.85)),
+    target("resident memory at other sizes", "sizes/*").each(AtMost(1.05)),
+    target("resident after deleting 90%", "give-back/*").each(AtMost(0.25)),
     target("reuse of freed memory", "reuse/*").each(AtMost(1.05)),
-    target("loading a dump", "dump/load").each(AtMost(0.67)),
-    target("saving a dump", "dump/save").each(AtMost(0.67)),
+    target("loading a dump", "dump/load").each(AtMost(0.4)),
+    target("saving a dump", "dump/save").each(AtMost(0.4)),
     target("LRU hit rate", "hit-rate/lru/*").each(AtLeast(-2.0)),
     target("LFU hit rate on Zipf", "hit-rate/lfu/zipf").each(Above(0.0)),
     target("intset search", "intset/*/search").each(Below(1.0)),
@@ -130,10 +134,13 @@ pub(super) fn budgets(figures: &[Figure]) -> Vec<Figure> {
     figures.iter().filter_map(budget).collect()
 }
 
-/// Fails if a target names a benchmark that a whole run does not have.
+/// Fails if a target names a benchmark that a whole run does not have, other than beside kevy.
 pub(super) fn check_coverage(rows: &[Row<'_>]) -> Result<()> {
     for pattern in TARGETS.iter().flat_map(|target| target.patterns.split(' ')) {
-        ensure!(rows.iter().any(|row| row.fits(pattern)), "nothing measured {pattern}");
+        ensure!(
+            kevy::has(pattern) || rows.iter().any(|row| row.fits(pattern)),
+            "nothing measured {pattern}"
+        );
     }
     Ok(())
 }

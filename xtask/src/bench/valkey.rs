@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 use std::{fs, process, thread};
 
 use anyhow::{Context, Result, ensure};
-use benches::resident::{SHAPES, Shape, bytes_of, items, stages};
+use benches::resident::{SHAPES, SIZES, Shape, bytes_of, items};
 use benches::{Effort, Figure, Plan, Unit};
 
 use super::programs::figures_of;
@@ -34,7 +34,16 @@ pub(super) fn wants_dumps(plan: &Plan) -> bool {
 }
 
 pub(super) fn is_wanted(plan: &Plan) -> bool {
-    wants_dumps(plan) || SHAPES.iter().any(|shape| plan.wants(shape.name, items(plan)))
+    wants_dumps(plan) || shapes(plan).next().is_some()
+}
+
+/// Returns the shapes that are wanted, each with the names of the rows that it is the peer in.
+fn shapes(plan: &Plan) -> impl Iterator<Item = (Shape, Vec<String>)> {
+    SHAPES.into_iter().chain(SIZES).filter_map(|shape| {
+        let names = [shape.name.into()].into_iter().chain(shape.name_on_system());
+        let names = Vec::from_iter(names.filter(|name| plan.wants(name, shape.size(plan))));
+        (!names.is_empty()).then_some((shape, names))
+    })
 }
 
 /// Runs a command, and returns the last string in its reply.
@@ -99,7 +108,7 @@ impl Valkey {
     /// Returns the bytes an item of each shape, with the better allocator first.
     pub(super) fn resident(&self, plan: &Plan) -> Result<Vec<Figure>> {
         let mut figures = Vec::new();
-        for shape in SHAPES.iter().filter(|shape| plan.wants(shape.name, items(plan))) {
+        for (ref shape, names) in shapes(plan) {
             eprintln!("measuring Valkey: {}", shape.name);
             // Nothing is timed, so the servers may run side by side.
             let mut measured = thread::scope(|scope| {
@@ -110,7 +119,10 @@ impl Valkey {
                 threads.into_iter().map(join).collect::<Result<Vec<Figure>>>()
             })?;
             measured.sort_by(|a, b| a.value.total_cmp(&b.value));
-            figures.extend(measured);
+            for name in names {
+                figures
+                    .extend(measured.iter().map(|it| Figure { name: name.clone(), ..it.clone() }));
+            }
         }
         Ok(figures)
     }
@@ -121,7 +133,7 @@ impl Valkey {
         let process = server.id();
         // The first of each command allocates its latency histogram, which is no item's cost.
         ask(&mut server, "CONFIG SET latency-tracking no")?;
-        let (base, stages, mut sum) = (bytes_of(process)?, stages(plan), 0.0);
+        let (base, stages, mut sum) = (bytes_of(process)?, shape.stages(plan), 0.0);
         for stage in &stages {
             let mut commands =
                 shape.commands(stage.clone()).map(|line| Command::of(&line)).peekable();
@@ -136,7 +148,7 @@ impl Valkey {
             expect_keys(&mut server, shape.keys(stage.end))?;
             sum += (bytes_of(process)? - base) / stage.end as f64;
         }
-        Ok(allocator.figure(shape.name, items(plan), sum / stages.len() as f64, Unit::Bytes))
+        Ok(allocator.figure(shape.name, shape.size(plan), sum / stages.len() as f64, Unit::Bytes))
     }
 
     /// Times each side at loading its own dump of the same data, and at saving it, in turns.
@@ -196,7 +208,7 @@ impl Valkey {
 }
 
 /// Returns the nanoseconds that a command takes.
-pub(super) fn time(server: &mut Server, line: &str) -> Result<f64> {
+fn time(server: &mut Server, line: &str) -> Result<f64> {
     let start = Instant::now();
     ask(server, line)?;
     Ok(start.elapsed().as_nanos() as f64)

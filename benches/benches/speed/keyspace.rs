@@ -1,7 +1,4 @@
-//! `Keyspace` beside kevy-embedded and a plain `HashMap`: a write and a read of each type.
-
-#[cfg(feature = "kevy")]
-mod kevy;
+//! `Keyspace` beside its peers and a plain `HashMap`: a write and a read of each type.
 
 use std::collections::HashMap;
 
@@ -13,9 +10,6 @@ use crate::contest::{Bench, Laps, Side, side};
 
 /// Each method makes one call, and tells whether the answer was right for a new, or a present, item.
 pub(crate) trait Store {
-    /// Whether `zrank` walks the set, so that a pass can afford few calls on a large one.
-    const RANK_IS_LINEAR: bool = false;
-
     fn open() -> Self;
     fn set(&mut self, key: &[u8], value: &[u8]) -> bool;
     fn get(&self, key: &[u8], value: &[u8]) -> bool;
@@ -93,8 +87,6 @@ pub(crate) struct Input {
     writes: Vec<Item>,
     /// Copies of random items, so that reading them in turn costs no cache misses of its own.
     reads: Vec<Item>,
-    /// The items in each collection.
-    width: usize,
 }
 
 impl Input {
@@ -107,7 +99,7 @@ impl Input {
         };
         let writes = shuffled(words(b"mem:", size, 1).into_iter().enumerate().map(item), 2);
         let reads = indices(reads, size, 3).into_iter().map(|index| writes[index]).collect();
-        Self { writes, reads, width }
+        Self { writes, reads }
     }
 
     fn fill<S>(
@@ -148,9 +140,7 @@ pub(crate) fn passes<S: Store>() -> [(&'static [&'static str], Pass); 5] {
         (&["zadd", "zrank"], |input, laps| {
             let zadd = |db: &mut S, it: &Item| db.zadd(&it.key, it.rank as f64, &it.name);
             let db = input.fill(laps, "zadd", S::open(), zadd);
-            let calls = if S::RANK_IS_LINEAR { 20_000_000 / input.width } else { usize::MAX };
-            let reads = &input.reads[..calls.min(input.reads.len())];
-            read(laps, "zrank", reads, |it| db.zrank(&it.key, &it.name, it.rank));
+            read(laps, "zrank", &input.reads, |it| db.zrank(&it.key, &it.name, it.rank));
         }),
         (&["rpush", "lpop"], |input, laps| {
             let mut db =
@@ -160,7 +150,7 @@ pub(crate) fn passes<S: Store>() -> [(&'static [&'static str], Pass); 5] {
     ]
 }
 
-fn sides<S: Store>(name: &'static str) -> [Side<Input>; 5] {
+pub(crate) fn sides<S: Store>(name: &'static str) -> [Side<Input>; 5] {
     passes::<S>().map(|(laps, pass)| side(name, laps, pass))
 }
 
@@ -171,10 +161,9 @@ fn hash_map(input: &Input, laps: &mut Laps) {
     read(laps, "get", &input.reads, |it| map[&it.name[..]] == it.value);
 }
 
-pub(crate) fn suite(bench: &mut Bench) {
+pub(crate) fn suite(bench: &mut Bench, peers: impl IntoIterator<Item = [Side<Input>; 5]>) {
     let mut types = sides::<Ours>(OURS).map(|ours| vec![ours]);
-    #[cfg(feature = "kevy")]
-    for peer in [sides::<kevy::Methods>("kevy-embedded"), sides::<kevy::Core>("kevy's core")] {
+    for peer in peers {
         types.iter_mut().zip(peer).for_each(|(sides, side)| sides.push(side));
     }
     types[0].push(side("HashMap", &["set", "get"], hash_map));

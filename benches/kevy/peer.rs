@@ -1,21 +1,42 @@
-//! kevy-embedded at its fastest: one shard, and no log, memory limit or background thread.
+//! kevy-embedded at its fastest: no log, memory limit or background thread.
 
 use kevy_embedded::Config;
+use kevy_store::SetCondition;
 
-use super::Store;
+use crate::contest::{Side, side};
+use crate::keyspace::Store;
+use crate::store::{self, Shared};
 
-fn open() -> kevy_embedded::Store {
-    kevy_embedded::Store::open(Config::default().without_aof().with_ttl_reaper_manual()).unwrap()
+fn open(shards: usize) -> kevy_embedded::Store {
+    let config = Config::default().with_ttl_reaper_manual();
+    kevy_embedded::Store::open(config.with_shards(shards)).unwrap()
+}
+
+impl Shared for kevy_embedded::Store {
+    fn set(&self, key: &[u8]) -> bool {
+        self.set(key, key).unwrap()
+    }
+
+    fn get(&self, key: &[u8]) -> bool {
+        self.get(key).unwrap().as_deref() == Some(key)
+    }
+}
+
+/// Returns the store with the number of shards that suits the threads, and then with the other.
+pub(crate) fn stores(threads: usize) -> Vec<Side<store::Input>> {
+    let with = |(name, shards)| {
+        side(name, store::LAPS, move |input, laps| store::pass(&open(shards), input, laps))
+    };
+    let sides = [("kevy, 16 shards", 16), ("kevy, 1 shard", 1)];
+    sides[2 - threads..].iter().copied().map(with).collect()
 }
 
 /// The methods that its documentation teaches.
-pub(super) struct Methods(kevy_embedded::Store);
+pub(crate) struct Methods(kevy_embedded::Store);
 
 impl Store for Methods {
-    const RANK_IS_LINEAR: bool = true;
-
     fn open() -> Self {
-        Self(open())
+        Self(open(1))
     }
 
     fn set(&mut self, key: &[u8], value: &[u8]) -> bool {
@@ -60,17 +81,15 @@ impl Store for Methods {
 }
 
 /// The store beneath those methods, reached through `with`. It borrows where they copy.
-pub(super) struct Core(kevy_embedded::Store);
+pub(crate) struct Core(kevy_embedded::Store);
 
 impl Store for Core {
-    const RANK_IS_LINEAR: bool = true;
-
     fn open() -> Self {
-        Self(open())
+        Self(open(1))
     }
 
     fn set(&mut self, key: &[u8], value: &[u8]) -> bool {
-        self.0.with(|core| core.set_slice(key, value, None, false, false))
+        self.0.with(|core| core.set_slice(key, value, None, SetCondition::Always))
     }
 
     fn get(&self, key: &[u8], value: &[u8]) -> bool {
@@ -78,7 +97,7 @@ impl Store for Core {
     }
 
     fn hset(&mut self, key: &[u8], field: &[u8], value: &[u8]) -> bool {
-        self.0.with(|core| core.hset_borrowed(key, &[(field, value)]).unwrap() == 1)
+        self.0.with(|core| core.hset(key, &[(field, value)]).unwrap() == 1)
     }
 
     fn hget(&self, key: &[u8], field: &[u8], value: &[u8]) -> bool {
@@ -86,7 +105,7 @@ impl Store for Core {
     }
 
     fn sadd(&mut self, key: &[u8], member: &[u8]) -> bool {
-        self.0.with(|core| core.sadd_borrowed(key, &[member]).unwrap() == 1)
+        self.0.with(|core| core.sadd(key, &[member]).unwrap() == 1)
     }
 
     fn sismember(&self, key: &[u8], member: &[u8]) -> bool {
@@ -94,7 +113,7 @@ impl Store for Core {
     }
 
     fn zadd(&mut self, key: &[u8], score: f64, member: &[u8]) -> bool {
-        self.0.with(|core| core.zadd_borrowed(key, &[(score, member)]).unwrap() == 1)
+        self.0.with(|core| core.zadd(key, &[(score, member)]).unwrap() == 1)
     }
 
     fn zrank(&self, key: &[u8], member: &[u8], rank: usize) -> bool {
@@ -102,7 +121,7 @@ impl Store for Core {
     }
 
     fn rpush(&mut self, key: &[u8], element: &[u8]) -> bool {
-        self.0.with(|core| core.rpush_borrowed(key, &[element]).is_ok())
+        self.0.with(|core| core.rpush(key, &[element]).is_ok())
     }
 
     fn lpop(&mut self, key: &[u8], element: &[u8]) -> bool {
