@@ -2,6 +2,7 @@
 
 mod charts;
 mod give_back;
+mod headline;
 mod kevy;
 mod logging;
 mod machine;
@@ -43,7 +44,7 @@ pub(crate) struct Bench {
     /// Make fewer passes, at smaller sizes
     #[arg(long)]
     quick: bool,
-    /// Rewrite the figures in docs/benchmarks.md and the charts, once the whole run has ended
+    /// Rewrite the figures in docs/benchmarks.md, the README and the charts, once the whole run has ended
     #[arg(long)]
     report: bool,
     /// Measure nothing, and write the report from the last whole run
@@ -182,8 +183,8 @@ impl Bench {
 /// Returns each file of the report with its text, so that all are made before any is written.
 fn report(run: &Run) -> Result<Vec<(PathBuf, String)>> {
     let docs = root().join("docs");
-    let path = docs.join("benchmarks.md");
-    let page = page::rewrite(&fs::read_to_string(&path)?, run)?;
+    let page = |path: PathBuf| page::rewrite(&fs::read_to_string(&path)?, run).map(|it| (path, it));
+    let pages = [page(docs.join("benchmarks.md"))?, page(root().join("README.md"))?];
     let charts = charts::draw(run)?.map(|(name, svg)| (docs.join("charts").join(name), svg));
-    Ok(charts.into_iter().chain([(path, page)]).collect())
+    Ok(charts.into_iter().chain(pages).collect())
 }

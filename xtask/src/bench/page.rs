@@ -1,12 +1,12 @@
-//! The figures in docs/benchmarks.md.
+//! The figures in docs/benchmarks.md and in the README.
 //!
-//! The page marks each place with `<!-- figures: WHAT -->` and `<!-- end -->`. WHAT is `run`,
-//! `targets`, or globs for the names of benchmarks. All else on the page is left as it is.
+//! A page marks each place with `<!-- figures: WHAT -->` and `<!-- end -->`. WHAT is `run`,
+//! `targets`, `headline`, or globs for the names of benchmarks. All else is left as it is.
 
 use anyhow::{Context, Result, ensure};
 
 use super::run::Run;
-use super::{kevy, table};
+use super::{headline, kevy, table};
 
 const OPEN: &str = "<!-- figures: ";
 const CLOSE: &str = "<!-- end -->";
@@ -22,6 +22,11 @@ pub(super) fn rewrite(page: &str, run: &Run) -> Result<String> {
         let (_, prose) = rest.split_once(CLOSE).with_context(|| format!("{what} has no end"))?;
         let figures = match what {
             "run" => run.notes.iter().map(|note| format!("- {note}\n")).collect(),
+            "headline" => {
+                // A summary stands for every row.
+                shown.push("*");
+                headline::markdown(&rows)
+            }
             "targets" => {
                 let verdicts = table::verdicts(&rows);
                 format!("{}\n\n{}", table::tally(&verdicts), table::markdown(&verdicts))

@@ -37,7 +37,7 @@ fn count(number: usize) -> String {
     }
 }
 
-fn score(score: f64, unit: Unit) -> String {
+pub(super) fn score(score: f64, unit: Unit) -> String {
     match unit {
         Unit::Percent => format!("{score:+.1} pt"),
         _ if score < 0.02 => format!("1/{}", count(score.recip().round() as usize)),
@@ -67,7 +67,7 @@ fn detail(row: &Row<'_>) -> Line {
     line(row.ours.name.clone(), row, bound)
 }
 
-fn geometric_mean(ratios: &[f64]) -> f64 {
+pub(super) fn geometric_mean(ratios: &[f64]) -> f64 {
     (ratios.iter().map(|ratio| ratio.ln()).sum::<f64>() / ratios.len() as f64).exp()
 }
 
