@@ -18,7 +18,7 @@ impl Shared for kevy_embedded::Store {
     }
 
     fn get(&self, key: &[u8]) -> bool {
-        self.get(key).unwrap().as_deref() == Some(key)
+        self.get_with(key, |found| found == Some(key)).unwrap()
     }
 }
 
@@ -44,7 +44,7 @@ impl Store for Methods {
     }
 
     fn get(&self, key: &[u8], value: &[u8]) -> bool {
-        self.0.get(key).unwrap().as_deref() == Some(value)
+        self.0.get_with(key, |found| found == Some(value)).unwrap()
     }
 
     fn hset(&mut self, key: &[u8], field: &[u8], value: &[u8]) -> bool {
