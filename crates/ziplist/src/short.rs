@@ -42,6 +42,12 @@ impl ShortZiplist {
         Header::read(self.0.bytes()).size
     }
 
+    /// Returns the number of entries.
+    #[inline]
+    pub fn count(&self) -> usize {
+        Header::read(self.0.bytes()).count
+    }
+
     /// Returns the size of the block, spare room included.
     #[inline]
     pub fn heap_bytes(&self) -> usize {

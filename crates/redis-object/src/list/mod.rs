@@ -403,11 +403,11 @@ impl Collection for List {
 
     #[inline]
     fn len(&self) -> usize {
-        match self.0.get() {
+        match self.0.map_short(ShortZiplist::count) {
             Large(Quick(list)) => list.len(),
             Large(Linked(list)) => list.elements().len(),
             Classic(list) => list.len(),
-            Short(node) => node.len(),
+            Short(len) => len,
         }
     }
 
