@@ -31,6 +31,7 @@ pub trait Collection: Clone + Into<Object> + sealed::Sealed + 'static {
     fn len(&self) -> usize;
 
     /// Returns `true` if the collection holds nothing.
+    #[inline]
     fn is_empty(&self) -> bool {
         self.len() == 0
     }

@@ -94,9 +94,13 @@ impl Hash {
     #[inline]
     pub fn get(&self, field: &[u8]) -> Option<Value<'_>> {
         match self.0.get() {
-            Compact(list) => list.find(field, 2)?.peek_next().map(Value::from),
+            Compact(list) => Self::get_compact(list, field),
             Large(table) => table.get(field).map(Value::from),
         }
+    }
+
+    fn get_compact<'a>(list: &'a Ziplist, field: &[u8]) -> Option<Value<'a>> {
+        list.find(field, 2)?.peek_next().map(Value::from)
     }
 
     /// Sets `field` to `value`, and returns whether the field is new.

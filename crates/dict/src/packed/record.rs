@@ -117,6 +117,7 @@ impl<'a> Record<'a> {
     }
 
     /// Returns the number of its long key and value. It must be neither inline nor dead.
+    #[inline]
     pub(super) fn long(self) -> usize {
         u32::from_ne_bytes(self.rest.try_into().expect("the record is a long one")) as usize
     }

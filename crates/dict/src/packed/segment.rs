@@ -92,12 +92,12 @@ impl Segment {
 
     #[inline(always)]
     fn read<'a>(&'a self, record: Record<'a>) -> Pair<'a> {
-        record.inline().unwrap_or_else(|| self.long(record).pair())
+        record.inline().unwrap_or_else(|| self.long(record.long()).pair())
     }
 
-    #[inline(never)]
-    fn long(&self, record: Record<'_>) -> &Long {
-        self.longs[record.long()].as_ref().expect("a live record has its long part")
+    #[inline]
+    fn long(&self, number: usize) -> &Long {
+        self.longs[number].as_ref().expect("a live record has its long part")
     }
 
     #[inline(always)]
@@ -132,7 +132,7 @@ impl Segment {
     ) {
         let mut offset = 0;
         while let Some(record) = self.next_record(&mut offset) {
-            let long = || Content::Long(self.long(record).clone());
+            let long = || Content::Long(self.long(record.long()).clone());
             take(
                 hash(state, self.read(record).0),
                 record.inline().map_or_else(long, Content::Inline),

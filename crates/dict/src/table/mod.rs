@@ -144,7 +144,7 @@ impl<T> Table<T> {
     /// hash. Having no hasher, this moves no buckets.
     ///
     /// Takes *O*(1) expected time.
-    #[inline]
+    #[inline(always)]
     pub fn find_mut(&mut self, hash: u64, eq: impl FnMut(&T) -> bool) -> Option<&mut T> {
         let bucket = self.array_mut(self.side(hash)).bucket_mut(hash)?;
         let (place, _) = bucket.shared().find(hash, eq)?;

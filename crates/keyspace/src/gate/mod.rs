@@ -1,9 +1,10 @@
 //! The one way in for a write to a key.
 //!
 //! [`with_slot`] finds the key once, and gives the operation a [`Slot`]. The slot does all that every
-//! write has to, so that no operation can forget it.
+//! write has to, so that no operation can forget it. The commonest writes try a [`direct`] path first.
 
 mod context;
+pub(crate) mod direct;
 mod recorder;
 mod slot;
 
@@ -21,18 +22,31 @@ use crate::Database;
 /// The load, in times a table's capacity, at which its chains cost as much as growing it would.
 const VETO_LOAD: usize = 2;
 
-/// Runs `write` on one key of `database`, whose number is `db`.
+/// A key, with its hash and the number of its database.
+#[derive(Clone, Copy)]
+pub(crate) struct Place<'a> {
+    db: usize,
+    key: &'a [u8],
+    hash: u64,
+}
+
+impl<'a> Place<'a> {
+    #[inline(always)]
+    pub(crate) fn new(database: &Database, db: usize, key: &'a [u8]) -> Self {
+        Self { db, key, hash: database.env.hash(key) }
+    }
+}
+
+/// Runs `write` on one key of `database`.
 #[inline]
 pub(crate) fn with_slot<R>(
     database: &mut Database,
     context: &mut WriteContext,
-    db: usize,
-    key: &[u8],
+    place: Place<'_>,
     write: impl FnOnce(&mut Slot<'_>) -> R,
 ) -> R {
-    let hash = database.env.hash(key);
-    let gate = &mut Gate { database, context, key, hash, change: TableChange::None };
-    write(&mut Slot::open(gate.database, gate.context, db, key, hash, &mut gate.change))
+    let gate = &mut Gate { database, context, place, change: TableChange::None };
+    write(&mut Slot::open(gate.database, gate.context, place, &mut gate.change))
 }
 
 /// What outlives a [`Slot`], which borrows from the table and so cannot insert or remove. Dropping it
@@ -40,14 +54,13 @@ pub(crate) fn with_slot<R>(
 struct Gate<'a> {
     database: &'a mut Database,
     context: &'a mut WriteContext,
-    key: &'a [u8],
-    hash: u64,
+    place: Place<'a>,
     change: TableChange,
 }
 
 impl Drop for Gate<'_> {
     fn drop(&mut self) {
-        let Self { database, context, key, hash, change } = self;
+        let Self { database, context, place: Place { key, hash, .. }, change } = self;
         match mem::replace(change, TableChange::None) {
             TableChange::Insert(entry) => {
                 database.limit_growth(

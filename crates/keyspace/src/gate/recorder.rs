@@ -4,6 +4,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use redis_object::Limits;
 
+use super::Place;
 use crate::journal::{Change, Derivation, Journal};
 use crate::{Database, Effect, Event, EventClass, Observer};
 
@@ -91,7 +92,16 @@ pub(crate) struct ChangeRecorder<'a> {
     pub(super) raised: Option<Event>,
 }
 
-impl ChangeRecorder<'_> {
+impl<'a> ChangeRecorder<'a> {
+    #[inline]
+    pub(super) fn new(
+        limits: &'a Limits,
+        observers: &'a mut Option<Box<Observers>>,
+        Place { db, key, .. }: Place<'a>,
+    ) -> Self {
+        Self { limits, observers: observers.as_deref_mut(), db, key, raised: None }
+    }
+
     #[inline]
     pub(super) fn journal(&mut self) -> Option<&mut Journal> {
         self.observers.as_mut()?.journal()

@@ -6,7 +6,8 @@ use dict::Table;
 use redis_object::{Collection, Object, StringRef};
 use sds::Sds;
 
-use super::context::WriteContext;
+use super::Place;
+use super::context::{Stats, WriteContext};
 use super::recorder::ChangeRecorder;
 use crate::journal::Derivation;
 use crate::snapshot::Snapshots;
@@ -69,16 +70,37 @@ fn find<'a>(
 impl<'a> Slot<'a> {
     #[inline(always)]
     pub(super) fn open(
-        Database { table, accounting, env, .. }: &'a mut Database,
+        database: &'a mut Database,
         context: &'a mut WriteContext,
-        db: usize,
-        key: &'a [u8],
-        hash: u64,
+        place: Place<'a>,
         change: &'a mut TableChange,
     ) -> Self {
+        let (mut slot, stats) = Self::new(database, context, place, change);
+        if slot.found.as_ref().is_some_and(|entry| entry.deadline().is_some()) {
+            stats.expired_keys += u64::from(slot.expire_if_due());
+        }
+        slot
+    }
+
+    /// Opens a key that this write has already found alive.
+    pub(super) fn reopen(
+        database: &'a mut Database,
+        context: &'a mut WriteContext,
+        place: Place<'a>,
+        change: &'a mut TableChange,
+    ) -> Self {
+        Self::new(database, context, place, change).0
+    }
+
+    #[inline(always)]
+    fn new(
+        Database { table, accounting, env, .. }: &'a mut Database,
+        context: &'a mut WriteContext,
+        place @ Place { key, hash, .. }: Place<'a>,
+        change: &'a mut TableChange,
+    ) -> (Self, &'a mut Stats) {
         let (found, counted) = find(table, hash, key, env, &mut context.snapshots, accounting);
-        let (limits, observers) = (&context.config.limits, context.observers.as_deref_mut());
-        let mut slot = Self {
+        let slot = Self {
             found,
             change,
             counted,
@@ -87,12 +109,9 @@ impl<'a> Slot<'a> {
             accounting,
             garbage: &mut context.garbage,
             env,
-            recorder: ChangeRecorder { limits, observers, db, key, raised: None },
+            recorder: ChangeRecorder::new(&context.config.limits, &mut context.observers, place),
         };
-        if slot.found.as_ref().is_some_and(|entry| entry.deadline().is_some()) {
-            context.stats.expired_keys += u64::from(slot.expire_if_due());
-        }
-        slot
+        (slot, &mut context.stats)
     }
 
     fn expire_if_due(&mut self) -> bool {

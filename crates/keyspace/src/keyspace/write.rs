@@ -3,9 +3,9 @@
 //! Each begins with a share of the background work and, if it can need memory, evicts down to the
 //! limit. Then it takes each key that it changes through the gate.
 
-use redis_object::{Collection, Limits, Object};
+use redis_object::{Collection, Limits, Object, StringRef};
 
-use crate::gate::{self, ChangeRecorder, Slot};
+use crate::gate::{self, ChangeRecorder, Place, Slot, WriteContext, direct};
 use crate::journal::Derivation;
 use crate::storage::entry::Content;
 use crate::{Database, Event, Keyspace, Result};
@@ -17,17 +17,30 @@ pub(crate) enum Need {
     Nothing,
 }
 
+/// Keeps `run` from taking the registers and the stack of a direct path beside it.
+#[inline(never)]
+fn out_of_line<R>(run: impl FnOnce() -> R) -> R {
+    run()
+}
+
 impl Keyspace {
-    #[inline]
+    #[inline(always)]
     fn begin_write(&mut self, need: Need) -> Result<()> {
-        let grown = self.context.used.saturating_sub(self.context.used_before);
-        self.maintain_a_little();
-        let room = self.context.config.maxmemory.map_or(Ok(()), |limit| {
-            self.note_growth(grown, limit);
-            if need == Need::Memory { self.make_room() } else { Ok(()) }
-        });
+        let WriteContext { config, garbage, .. } = &self.context;
+        let has_work = config.maxmemory.is_some()
+            || !garbage.is_empty()
+            || self.accounting.deadlines.len() > 0;
+        let room = if has_work { self.work_before_write(need) } else { Ok(()) };
         self.context.used_before = self.context.used;
         room
+    }
+
+    fn work_before_write(&mut self, need: Need) -> Result<()> {
+        let grown = self.context.used.saturating_sub(self.context.used_before);
+        self.maintain_a_little();
+        let Some(limit) = self.context.config.maxmemory else { return Ok(()) };
+        self.note_growth(grown, limit);
+        if need == Need::Memory { self.make_room() } else { Ok(()) }
     }
 
     /// Runs a part of a write that has begun, on one key of any database.
@@ -38,7 +51,38 @@ impl Keyspace {
         key: &[u8],
         write: impl FnOnce(&mut Slot<'_>) -> R,
     ) -> R {
-        gate::with_slot(&mut self.databases[db], &mut self.context, db, key, write)
+        let database = &mut self.databases[db];
+        let place = Place::new(database, db, key);
+        gate::with_slot(database, &mut self.context, place, write)
+    }
+
+    /// Begins a write on one key of the selected database.
+    #[inline(always)]
+    fn begin_on<'a>(
+        &mut self,
+        need: Need,
+        key: &'a [u8],
+    ) -> Result<(&mut Database, &mut WriteContext, Place<'a>)> {
+        self.begin_write(need)?;
+        let database = &mut self.databases[self.selected];
+        let place = Place::new(database, self.selected, key);
+        Ok((database, &mut self.context, place))
+    }
+
+    /// Gives a key a string, in place of any value and deadline.
+    #[inline(always)]
+    pub(crate) fn write_string(
+        &mut self,
+        key: &[u8],
+        string: StringRef<'_>,
+        event: Event,
+    ) -> Result<()> {
+        let (database, context, place) = self.begin_on(Need::Memory, key)?;
+        if !direct::overwrite(database, context, place, string, event) {
+            let replace = |slot: &mut Slot<'_>| slot.replace(Content::String(string), None, event);
+            out_of_line(|| gate::with_slot(database, context, place, replace));
+        }
+        Ok(())
     }
 
     /// Runs a write on one key of the selected database.
@@ -72,9 +116,14 @@ impl Keyspace {
         key: &[u8],
         write: impl FnOnce(&mut C, &mut ChangeRecorder<'_>) -> Result<R>,
     ) -> Result<R> {
-        self.write(Need::Memory, key, |slot| {
-            let (collection, recorder) = slot.collection_or_new()?;
-            write(collection, recorder)
+        let (database, context, place) = self.begin_on(Need::Memory, key)?;
+        direct::edit(database, context, place, write).unwrap_or_else(|write| {
+            out_of_line(|| {
+                gate::with_slot(database, context, place, |slot| {
+                    let (collection, recorder) = slot.collection_or_new()?;
+                    write(collection, recorder)
+                })
+            })
         })
     }
 
@@ -85,7 +134,10 @@ impl Keyspace {
         key: &[u8],
         write: impl FnOnce(&mut C, &mut ChangeRecorder<'_>) -> R,
     ) -> Result<R> {
-        self.write(Need::Nothing, key, |slot| slot.edit(write))
+        let (database, context, place) = self.begin_on(Need::Nothing, key)?;
+        direct::edit(database, context, place, write).or_else(|write| {
+            out_of_line(|| gate::with_slot(database, context, place, |slot| slot.edit(write)))
+        })
     }
 
     /// Runs a write that takes from the first of these collections that exists.

@@ -105,10 +105,7 @@ impl Keyspace {
 
     fn set_string(&mut self, key: &[u8], value: &[u8]) -> Result<()> {
         let string = StringRef::new(value, &self.context.config.limits)?;
-        self.write(Need::Memory, key, |slot| {
-            slot.replace(Content::String(string), None, SET);
-            Ok(())
-        })
+        self.write_string(key, string, SET)
     }
 
     /// Stores a string as the options say, and returns whether it did.

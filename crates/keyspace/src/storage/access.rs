@@ -65,6 +65,7 @@ impl Access<'_> {
     }
 
     /// Returns an LFU clock after one more use.
+    #[inline(never)]
     fn raised(self, clock: u32) -> u32 {
         let frequency = self.frequency(clock);
         let factor = u64::from(self.env.tracker.log_factor.load(Relaxed));

@@ -127,12 +127,12 @@ impl Database {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn string(&self, key: &[u8]) -> Result<Option<StringRef<'_>>> {
         as_string(self.read(key))
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn collection<C: Collection>(&self, key: &[u8]) -> Result<&C> {
         as_collection(self.read(key))
     }
