@@ -19,7 +19,7 @@ use crate::DefaultHashBuilder;
 /// A map from byte strings to byte strings, which lie side by side in blocks of a few hundred.
 ///
 /// It has [`Dict`](crate::Dict)'s guarantees: no pause to grow, a [scan](Self::scan) cursor, and fair
-/// [random](Self::random) picks. An item costs about ten bytes beyond its own, and memory follows the
+/// [random](Self::random) picks. An item takes about ten bytes beyond its own, and memory follows the
 /// items down as well as up. With empty values it is a set.
 ///
 /// A clone shares the blocks, and takes a step for each. A write then copies the one that it touches.

@@ -11,9 +11,10 @@ use triomphe::Arc;
 use super::PackedTable;
 use super::segment::Segment;
 
-/// The mean records and bytes a segment at which one splits. One that is next has up to twice as many.
+/// The mean records and bytes a segment at which one splits. One that is next has up to twice as many,
+/// which is under 16 KiB: allocators reuse larger blocks less well.
 const SPLIT_RECORDS: usize = 384;
-const SPLIT_BYTES: usize = 12 << 10;
+const SPLIT_BYTES: usize = 7 << 10;
 /// Segments merge when the means are this many times lower.
 const SPARSE: usize = 3;
 /// The bits of a hash that may choose the segment.
@@ -111,7 +112,7 @@ impl PackedTable {
             (*len, *bytes) = (*len + 1, *bytes + content.size());
             records.push((hash, content));
         });
-        let mut halves = sizes.map(|(len, bytes)| Segment::expecting(len, bytes + bytes / 16));
+        let mut halves = sizes.map(|(len, bytes)| Segment::expecting(len, bytes));
         records
             .into_iter()
             .for_each(|(hash, it)| halves[(hash >> bit & 1) as usize].append(hash, it));

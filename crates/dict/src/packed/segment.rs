@@ -31,6 +31,12 @@ fn roomy(records: usize) -> usize {
     records + records * 9 / 20 + 1
 }
 
+/// Rounds a size up to one of eight between two powers of two. With few sizes, an allocator can give one
+/// segment the block that another has outgrown.
+fn rounded(size: usize) -> usize {
+    size.next_multiple_of((size.next_power_of_two() / 16).max(1))
+}
+
 pub(super) struct Segment {
     pub(super) index: Index,
     records: Vec<u8>,
@@ -56,7 +62,7 @@ impl Clone for Segment {
 
 impl Segment {
     pub(super) fn with_capacity(records: usize, bytes: usize) -> Self {
-        let (index, records) = (Index::with_capacity(records), Vec::with_capacity(bytes));
+        let (index, records) = (Index::with_capacity(records), Vec::with_capacity(rounded(bytes)));
         Self { index, records, len: 0, dead_bytes: 0, longs: Vec::new(), long_bytes: 0 }
     }
 
@@ -167,7 +173,8 @@ impl Segment {
             self.reindex(roomy(self.len), state);
         }
         if self.records.capacity() - self.records.len() < content.size() {
-            self.records.reserve_exact(content.size() + self.records.len() / 8);
+            let len = self.records.len();
+            self.records.reserve_exact(rounded(len + content.size()) - len);
         }
         self.append(hash, content);
     }
