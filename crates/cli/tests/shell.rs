@@ -133,9 +133,9 @@ fn explain_draws_each_structure_as_it_is_and_abridges_a_large_one() {
         ),
         (
             format!("sadd k{}", many(1000, |n| format!(" m{n}"))),
-            &["packed table: 1000 records side by side in 3 segments"],
+            &["packed table: 1000 records", "2 segments"],
         ),
-        (format!("hset k bio {}", "x".repeat(300)), &["1 long record"]),
+        (format!("hset k bio {}", "x".repeat(600)), &["1 long record"]),
         (
             format!("rpush k{}", many(20_000, |n| format!(" element:{n}"))),
             &["[ node 0: ", "nodes not shown", "8 KiB"],

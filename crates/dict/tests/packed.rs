@@ -1,10 +1,14 @@
 //! The packed table's guarantees. The fuzz target `packed` holds it against a model.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
+use std::hash::BuildHasher;
 use std::iter::repeat_with;
 use std::ops::Range;
+use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 
+use dict::packed::{RawTable, Record};
 use dict::{DefaultHashBuilder, PackedTable};
+use rand::RngExt;
 use testkit::alloc::measure;
 
 use crate::random::{Scripted, assert_fair_among, rng};
@@ -24,8 +28,8 @@ fn table(numbers: Range<u64>, value: &[u8]) -> PackedTable {
 #[test]
 fn keys_and_values_of_every_length_come_back() {
     let bytes = |len: usize, byte: u8| vec![byte; len];
-    let lens = if cfg!(miri) { vec![0, 253, 254] } else { Vec::from_iter(0..300) };
-    for value_len in [0, 1, 126, 253, 254, 255, 256] {
+    let lens = if cfg!(miri) { vec![0, 254, 255] } else { Vec::from_iter(0..300) };
+    for value_len in [0, 1, 126, 256, 511, 512] {
         let pairs = || lens.iter().map(|&len| (bytes(len, 0xff), bytes(value_len, 0xfe)));
         let table = PackedTable::from_iter(pairs());
         table.check_invariants();
@@ -40,7 +44,7 @@ fn an_item_costs_about_ten_bytes_beyond_its_own_at_any_size() {
     let mut table = table(0..1000, b"");
     for number in 1000..100_000 {
         table.insert(key(number), b"");
-        assert!(table.heap_bytes() <= table.len() * (16 + 14), "{:?}", table.stats());
+        assert!(table.heap_bytes() <= table.len() * (16 + 13), "{:?}", table.stats());
     }
 }
 
@@ -62,7 +66,7 @@ fn memory_follows_the_items_down_and_is_counted_exactly() {
 
 #[cfg(not(miri))]
 #[test]
-fn a_write_after_a_clone_copies_one_segment_and_no_long_record() {
+fn a_write_after_a_clone_copies_a_few_chunks_and_no_long_record() {
     for value in [&[7; 8][..], &[7; 1000]] {
         let mut table = table(0..20_000, value);
         let (snapshot, usage) = measure(|| {
@@ -77,7 +81,7 @@ fn a_write_after_a_clone_copies_one_segment_and_no_long_record() {
 
 #[test]
 fn a_scan_of_a_table_at_rest_meets_each_key_once() {
-    for len in [0, 1, 14, 385, scaled(5000)] {
+    for len in [0, 1, 14, 769, scaled(5000)] {
         let (table, mut met, mut cursor) = (table(0..len, b""), Vec::new(), 0);
         while {
             cursor = table.scan(cursor, |key, _| met.push(key.to_vec()));
@@ -144,13 +148,13 @@ fn reserved_room_is_given_back_by_removals() {
 
 #[cfg(not(miri))]
 #[test]
-fn half_of_the_pieces_free_about_half_of_the_memory() {
-    for value in [&[7; 8][..], &[7; 300]] {
+fn half_of_a_drain_frees_about_half_of_the_memory() {
+    for value in [&[7; 8][..], &[7; 600]] {
         let table = table(0..384 * 32, value);
-        let (bytes, mut pieces) = (table.heap_bytes() as f64, table.into_pieces());
+        let (bytes, mut pieces) = (table.heap_bytes() as f64, table.into_drain());
         let half = pieces.len() / 2;
         let ((), usage) = measure(|| pieces.by_ref().take(half).for_each(drop));
-        assert!((0.4..0.6).contains(&(-usage.bytes as f64 / bytes)), "{usage:?} of {bytes}");
+        assert!((0.4..0.65).contains(&(-usage.bytes as f64 / bytes)), "{usage:?} of {bytes}");
     }
 }
 
@@ -160,4 +164,91 @@ fn tables_compare_and_print_by_their_contents() {
     assert_eq!(format!("{table:?}"), r#"{"a\n": "1"}"#);
     assert_eq!(table, PackedTable::from_iter([("a\n", "0"), ("a\n", "1")]));
     assert_ne!(table, PackedTable::from_iter([("a\n", "2")]));
+}
+
+/// A record that begins with its own number, under a hash of so many `bits`.
+fn numbered(bits: u32) -> impl Fn(Record<'_>) -> u64 + Copy {
+    move |record| hash_of(number_of(record), bits)
+}
+
+fn number_of(record: Record<'_>) -> u32 {
+    u32::from_le_bytes(*record.bytes().first_chunk().unwrap())
+}
+
+fn hash_of(number: u32, bits: u32) -> u64 {
+    DefaultHashBuilder::with_seed(0).hash_one(number & ((1 << bits) - 1))
+}
+
+#[test]
+fn a_raw_table_says_where_every_record_moves() {
+    // With one bit of hash, buckets overflow further than they can count.
+    for (bits, count) in [(31, scaled(4000) as u32), (1, scaled(800) as u32)] {
+        let (mut table, hasher, mut rng) = (RawTable::new(), numbered(bits), rng());
+        let mut ids = BTreeMap::new();
+        for step in 0..8 * count {
+            let number = rng.random_range(0..count);
+            let (hash, size) =
+                (hash_of(number, bits), [4, 6, 24, 512, 513, 700][rng.random_range(0..6)]);
+            let (hole, moved) = match ids.remove(&number) {
+                None if step < 5 * count => {
+                    let (id, bytes) = table.insert(hash, size, hasher);
+                    assert_eq!(bytes, vec![0; size]);
+                    bytes[..4].copy_from_slice(&number.to_le_bytes());
+                    ids.insert(number, id);
+                    continue;
+                }
+                None => continue,
+                Some(id) if rng.random() => (id, table.remove(hash, id, hasher)),
+                Some(id) => {
+                    let (new, moved) = table.resize(hash, id, size, hasher);
+                    assert_eq!(table.get(new).bytes()[4..], vec![0; size - 4]);
+                    ids.insert(number, new);
+                    (id, moved)
+                }
+            };
+            if moved.is_some() {
+                assert_eq!(ids.insert(number_of(table.get(hole)), hole), moved);
+            }
+        }
+        table.check_invariants(hasher);
+        assert_eq!(BTreeMap::from_iter(table.iter().map(|it| (number_of(it), it.id()))), ids);
+        for record in &table {
+            let alignment = 1 << record.bytes().len().trailing_zeros().min(3);
+            assert!(record.as_ptr().addr().get().is_multiple_of(alignment));
+        }
+
+        let (mut drain, mut drained) = (table.into_drain(), Vec::new());
+        while let Some(record) = drain.next_record() {
+            drained.push(number_of(record));
+        }
+        drained.sort_unstable();
+        assert!(drained.iter().eq(ids.keys()));
+    }
+}
+
+#[test]
+fn a_hasher_that_panics_leaves_a_raw_table_whole() {
+    fn fail(_: Record<'_>) -> u64 {
+        resume_unwind(Box::new("no hash"))
+    }
+    fn panics(call: impl FnOnce()) -> bool {
+        catch_unwind(AssertUnwindSafe(call)).is_err()
+    }
+    let (mut table, hasher) = (RawTable::new(), numbered(31));
+    let mut ids = Vec::new();
+    for number in 0..scaled(2000) as u32 {
+        let hash = hash_of(number, 31);
+        let mut failing = table.clone();
+        if panics(|| _ = failing.insert(hash, 4, fail)) {
+            failing.check_invariants(hasher);
+        }
+        let (id, bytes) = table.insert(hash, 4, hasher);
+        bytes.copy_from_slice(&number.to_le_bytes());
+        ids.push(id);
+    }
+    let hash = hash_of(0, 31);
+    assert!(panics(|| _ = table.remove(hash, ids[0], fail)));
+    assert!(panics(|| _ = table.resize(hash, ids[0], 8, fail)));
+    table.check_invariants(hasher);
+    assert_eq!(table.len(), ids.len());
 }

@@ -187,7 +187,7 @@ impl Hash {
     }
 
     pub(crate) fn dispose(self, bytes: usize) -> Option<Disposal> {
-        Disposal::new(self.0.into_large()?.into_pieces(), bytes)
+        Disposal::new(self.0.into_large()?.into_drain(), bytes)
     }
 }
 

@@ -1,174 +1,223 @@
-//! A segment's index: from a hash to the offsets of the records that may have it.
+//! The index as a whole, which grows and shrinks by linear hashing, one segment at a time.
 //!
-//! A bucket is one cache line, with a byte of hash and a 24-bit offset for each of 15 slots. An entry
-//! that finds its home bucket full goes on to the next. Each bucket counts the entries that have passed
-//! it, so a search ends at the first with none, and a removal needs no tombstone.
-//!
-//! Of a hash, the low 24 bits choose the segment, bits 32 to 47 the bucket, and the top 8 are the tag.
+//! A hash's low bits choose its segment. With *n* segments, the next to split is the one that differs
+//! from *n* in the top bit of *n*, and the half of its entries that have that bit go to a new last
+//! segment. Merging undoes that. So there is no second table, and no record moves.
 
-use alloc::boxed::Box;
-use alloc::vec;
+use alloc::vec::Vec;
+use core::hint::select_unpredictable;
 
-use crate::tags::{LANES, Tag, lanes_equal};
+use super::chunk::Record;
+use super::records::{Records, clone_with_room};
+use super::segment::Segment;
+use crate::tags::prefetch;
 
-const SLOTS: usize = LANES - 1;
-/// The entries a bucket at which an index is full.
-const MAX_LOAD: usize = 13;
-/// No offset may be this large.
-pub(super) const OFFSET_END: usize = 1 << 24;
-/// The number of positions within a segment that hashes have. Buckets divide them evenly, in order.
-pub(super) const POSITIONS: usize = 1 << 16;
+/// The mean entries a segment at which one splits. The one that is next has up to twice as many.
+const SPLIT_AT: usize = 768;
+/// Segments merge when the mean is this many times lower.
+const SPARSE: usize = 3;
+/// The bits of a hash that may choose the segment.
+pub(super) const SEGMENT_BITS: u32 = 24;
 
-#[derive(Clone, Copy)]
-#[repr(C, align(64))]
-struct Bucket {
-    /// The tags, where zero is an empty slot, and then the count of entries that have passed.
-    tags: [u8; LANES],
-    offsets: [[u8; 3]; LANES],
+/// Returns the number of the segment that splits into the one with this `number`.
+fn parent(number: usize) -> usize {
+    number ^ 1 << number.ilog2()
 }
 
-impl Bucket {
-    /// Returns the slots whose tags are `tag`, as bits.
+/// Returns the capacity for so many `entries` and those to come. At a little over √2 times as many, a
+/// segment is outgrown only once before it has doubled and is split.
+fn roomy(entries: usize) -> usize {
+    entries + entries * 2 / 5 + 1
+}
+
+/// The records, and how to hash one.
+pub(super) struct Hashes<'a, H>(pub(super) &'a Records, pub(super) H);
+
+impl<H: Fn(Record<'_>) -> u64> Hashes<'_, H> {
+    /// Returns the hash and the id of each entry of these segments.
+    fn of(&self, segments: &[&Segment]) -> Vec<(u64, u32)> {
+        /// How many records are on their way into the cache at a time.
+        const AHEAD: usize = 24;
+        let mut entries = Vec::with_capacity(segments.iter().map(|segment| segment.len()).sum());
+        segments.iter().flat_map(|segment| segment.ids()).for_each(|id| entries.push((0, id)));
+        for nth in 0..entries.len() {
+            if let Some(later) = entries.get(nth + AHEAD).and_then(|it| self.0.get_short(it.1)) {
+                later.prefetch();
+            }
+            entries[nth].0 = self.1(self.0.get(entries[nth].1));
+        }
+        entries
+    }
+}
+
+impl Record<'_> {
+    /// Starts to load its first bytes into the cache, where its key is likely to be.
     #[inline]
-    fn matching(&self, tag: u8) -> u32 {
-        u32::from(lanes_equal(&self.tags, tag)) & ((1 << SLOTS) - 1)
-    }
-
-    #[inline]
-    fn offset(&self, lane: usize) -> usize {
-        let [low, middle, high] = self.offsets[lane % LANES];
-        u32::from_le_bytes([low, middle, high, 0]) as usize
-    }
-
-    #[inline]
-    fn set_offset(&mut self, lane: usize, offset: usize) {
-        let [low, middle, high, _] = (offset as u32).to_le_bytes();
-        self.offsets[lane % LANES] = [low, middle, high];
-    }
-
-    fn occupied(&self) -> impl Iterator<Item = usize> {
-        (0..SLOTS).filter(|&lane| self.tags[lane] != 0).map(|lane| self.offset(lane))
+    pub(super) fn prefetch(self) {
+        let start = self.as_ptr().cast::<u8>().as_ptr();
+        prefetch(start);
+        prefetch(start.wrapping_add(self.as_ptr().len().clamp(1, 40) - 1));
     }
 }
 
-/// Where an entry is.
-#[derive(Clone, Copy)]
-pub(super) struct Slot {
-    bucket: usize,
-    lane: usize,
-    pub(super) offset: usize,
+pub(super) struct Index {
+    pub(super) segments: Vec<Segment>,
+    /// One less than the first power of two that is at least their number.
+    mask: usize,
+    pub(super) len: usize,
+    /// No segment has more slots.
+    pub(super) max_slots: usize,
+    /// All that it has allocated.
+    pub(super) heap_bytes: usize,
 }
 
-#[inline]
-pub(super) fn position(hash: u64) -> usize {
-    (hash >> 32) as usize % POSITIONS
+impl Clone for Index {
+    fn clone(&self) -> Self {
+        Self { segments: clone_with_room(&self.segments), ..*self }
+    }
 }
-
-#[derive(Clone)]
-pub(super) struct Index(Box<[Bucket]>);
 
 impl Index {
-    pub(super) fn with_capacity(entries: usize) -> Self {
-        let empty = Bucket { tags: [0; LANES], offsets: [[0; 3]; LANES] };
-        Self(vec![empty; entries.div_ceil(MAX_LOAD).max(1)].into())
+    pub(super) const fn new() -> Self {
+        Self { segments: Vec::new(), mask: 0, len: 0, max_slots: 0, heap_bytes: 0 }
     }
 
-    #[inline]
-    pub(super) fn capacity(&self) -> usize {
-        self.0.len() * MAX_LOAD
-    }
-
-    #[inline]
-    pub(super) fn heap_bytes(&self) -> usize {
-        size_of_val(&*self.0)
-    }
-
-    pub(super) fn slots(&self) -> usize {
-        self.0.len() * SLOTS
-    }
-
-    /// Returns the offset in the `nth` of all slots, if it is in use.
-    pub(super) fn get(&self, nth: usize) -> Option<usize> {
-        let (bucket, lane) = (&self.0[nth / SLOTS], nth % SLOTS);
-        (bucket.tags[lane] != 0).then(|| bucket.offset(lane))
-    }
-
-    /// Returns the home bucket of the hashes at this position.
-    #[inline]
-    pub(super) fn home(&self, position: usize) -> usize {
-        (position as u64 * self.0.len() as u64 / POSITIONS as u64) as usize
-    }
-
-    /// Returns the first position whose home is after `bucket`, which may be [`POSITIONS`].
-    pub(super) fn position_after(&self, bucket: usize) -> usize {
-        ((bucket as u64 + 1) * POSITIONS as u64).div_ceil(self.0.len() as u64) as usize
-    }
-
-    #[inline]
-    fn next(&self, bucket: usize) -> usize {
-        if bucket + 1 == self.0.len() { 0 } else { bucket + 1 }
-    }
-
-    /// Finds the entry with this hash of whose offset `read` makes something.
+    /// Returns the number of the segment for a hash. It is out of bounds only if there is none.
     #[inline(always)]
-    pub(super) fn find<T>(
-        &self,
+    pub(super) fn locate(&self, hash: u64) -> usize {
+        let number = hash as usize & self.mask;
+        select_unpredictable(number < self.segments.len(), number, number & self.mask >> 1)
+    }
+
+    #[inline(always)]
+    pub(super) fn segment(&self, hash: u64) -> Option<&Segment> {
+        self.segments.get(self.locate(hash))
+    }
+
+    /// Returns how many of a hash's low bits all entries of this segment share.
+    pub(super) fn depth(&self, number: usize) -> u32 {
+        let top = self.mask ^ self.mask >> 1;
+        self.mask.count_ones() - u32::from(number | top >= self.segments.len())
+    }
+
+    /// Makes room for an entry with this hash, and returns the number of its segment.
+    #[inline]
+    pub(super) fn make_room(
+        &mut self,
         hash: u64,
-        read: impl Fn(usize) -> Option<T>,
-    ) -> Option<(Slot, T)> {
-        let (tag, home) = (Tag::of(hash).byte(), self.home(position(hash)));
-        let mut at = home;
-        loop {
-            let bucket = self.0.get(at)?;
-            let mut lanes = bucket.matching(tag);
-            while lanes != 0 {
-                let lane = lanes.trailing_zeros() as usize;
-                let offset = bucket.offset(lane);
-                if let Some(found) = read(offset) {
-                    return Some((Slot { bucket: at, lane, offset }, found));
+        hashes: &Hashes<'_, impl Fn(Record<'_>) -> u64>,
+    ) -> usize {
+        if self.len >= self.segments.len() * SPLIT_AT {
+            self.split(hashes);
+        }
+        let number = self.locate(hash);
+        let segment = &self.segments[number];
+        if segment.len() == segment.capacity() {
+            self.rebuild(number, roomy(segment.len()), hashes);
+        }
+        number
+    }
+
+    #[inline]
+    pub(super) fn shrink_if_due(&mut self, hashes: &Hashes<'_, impl Fn(Record<'_>) -> u64>) {
+        match &self.segments[..] {
+            [only] if SPARSE * (self.len + 4) < only.capacity() => {
+                self.rebuild(0, roomy(self.len), hashes);
+            }
+            [_, others @ ..] if SPARSE * self.len < others.len() * SPLIT_AT => self.merge(hashes),
+            _ => {}
+        }
+    }
+
+    pub(super) fn reserve(
+        &mut self,
+        additional: usize,
+        hashes: &Hashes<'_, impl Fn(Record<'_>) -> u64>,
+    ) {
+        let total = self.len.saturating_add(additional).min(u32::MAX as usize);
+        (self.segments.len()..total.div_ceil(SPLIT_AT)).for_each(|_| self.split(hashes));
+        for number in 0..self.segments.len() {
+            // A segment's share varies by about its square root.
+            let share = total >> self.depth(number);
+            let capacity = share + if self.segments.len() > 1 { 2 * share.isqrt() } else { 0 };
+            if capacity > self.segments[number].capacity() {
+                self.rebuild(number, capacity, hashes);
+            }
+        }
+    }
+
+    /// Puts a segment in the place of another, or after the last.
+    fn put(&mut self, number: usize, segment: Segment) {
+        let others = if self.segments.len() > 1 || number > 0 { self.max_slots } else { 0 };
+        self.max_slots = others.max(segment.slots());
+        self.heap_bytes += segment.heap_bytes();
+        match self.segments.get_mut(number) {
+            Some(old) => self.heap_bytes -= core::mem::replace(old, segment).heap_bytes(),
+            None => self.edit_directory(|segments| {
+                if segments.len() == segments.capacity() {
+                    segments.reserve_exact(segments.len().max(1));
                 }
-                lanes &= lanes - 1;
-            }
-            at = self.next(at);
-            if bucket.tags[SLOTS] == 0 || at == home {
-                return None;
-            }
+                segments.push(segment);
+            }),
         }
     }
 
-    /// Adds an entry. The index must not be full.
-    #[inline]
-    pub(super) fn insert(&mut self, hash: u64, offset: usize) {
-        let mut at = self.home(position(hash));
-        loop {
-            let bucket = &mut self.0[at];
-            if let empty @ 1.. = bucket.matching(0) {
-                let lane = empty.trailing_zeros() as usize;
-                bucket.tags[lane % LANES] = Tag::of(hash).byte();
-                return bucket.set_offset(lane, offset);
+    fn edit_directory(&mut self, change: impl FnOnce(&mut Vec<Segment>)) {
+        self.heap_bytes -= self.segments.capacity() * size_of::<Segment>();
+        change(&mut self.segments);
+        self.heap_bytes += self.segments.capacity() * size_of::<Segment>();
+        self.mask = self.segments.len().next_power_of_two() - 1;
+    }
+
+    #[inline(never)]
+    fn rebuild(
+        &mut self,
+        number: usize,
+        capacity: usize,
+        hashes: &Hashes<'_, impl Fn(Record<'_>) -> u64>,
+    ) {
+        self.put(number, Segment::new(&hashes.of(&[&self.segments[number]]), capacity));
+    }
+
+    #[inline(never)]
+    fn split(&mut self, hashes: &Hashes<'_, impl Fn(Record<'_>) -> u64>) {
+        let new = self.segments.len();
+        if new == 0 {
+            return self.put(0, Segment::new(&[], 0));
+        }
+        let (mut entries, mut low) = (hashes.of(&[&self.segments[parent(new)]]), 0);
+        // A partition with no branch to mispredict.
+        for nth in 0..entries.len() {
+            entries.swap(low, nth);
+            low += (!entries[low].0 >> new.ilog2() & 1) as usize;
+        }
+        for (number, half) in [(parent(new), &entries[..low]), (new, &entries[low..])] {
+            self.put(number, Segment::new(half, roomy(half.len())));
+        }
+    }
+
+    #[inline(never)]
+    fn merge(&mut self, hashes: &Hashes<'_, impl Fn(Record<'_>) -> u64>) {
+        let last = self.segments.len() - 1;
+        let entries = hashes.of(&[&self.segments[parent(last)], &self.segments[last]]);
+        self.heap_bytes -= self.segments[last].heap_bytes();
+        self.edit_directory(|segments| {
+            segments.truncate(last);
+            if last <= segments.capacity() / 4 {
+                segments.shrink_to(2 * last);
             }
-            bucket.tags[SLOTS] = bucket.tags[SLOTS].saturating_add(1);
-            at = self.next(at);
-        }
+        });
+        self.put(parent(last), Segment::new(&entries, entries.len() + entries.len() / 8));
     }
 
-    #[inline]
-    pub(super) fn remove(&mut self, hash: u64, slot: Slot) {
-        self.0[slot.bucket].tags[slot.lane] = 0;
-        let mut at = self.home(position(hash));
-        while at != slot.bucket {
-            // A count that has reached its limit is no longer exact, and so stays there.
-            let passed = &mut self.0[at].tags[SLOTS];
-            *passed -= u8::from(*passed != u8::MAX);
-            at = self.next(at);
+    pub(super) fn check_invariants(&self) {
+        let mut sums = (0, self.segments.capacity() * size_of::<Segment>());
+        for segment in &self.segments {
+            assert_eq!(segment.len(), segment.ids().count(), "a segment's length");
+            assert!(segment.len() <= segment.capacity(), "a segment is too full");
+            assert!(segment.slots() <= self.max_slots, "the bound on a segment's slots");
+            sums = (sums.0 + segment.len(), sums.1 + segment.heap_bytes());
         }
-    }
-
-    /// Returns the offsets of all entries whose home is this bucket, among those of some others.
-    pub(super) fn around(&self, home: usize) -> impl Iterator<Item = usize> {
-        let goes_on = move |&at: &usize| {
-            Some(self.next(at)).filter(|&next| self.0[at].tags[SLOTS] != 0 && next != home)
-        };
-        core::iter::successors(Some(home), goes_on).flat_map(|at| self.0[at].occupied())
+        assert_eq!((self.len, self.heap_bytes), sums, "the index's sums");
     }
 }

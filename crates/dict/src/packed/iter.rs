@@ -1,57 +1,77 @@
-//! Walking a table, and the traits of a collection.
+//! Walking a table, and taking one apart.
 
 use core::fmt;
-use core::iter::{FusedIterator, repeat_n};
+use core::iter::FusedIterator;
 
 use triomphe::Arc;
 
-use super::PackedTable;
-use super::segment::Segment;
+use super::chunk::Long;
+use super::map::pair;
+use super::records::Records;
+use super::{PackedTable, RawTable, Record};
+
+/// The records of a [`RawTable`], in no particular order.
+#[derive(Clone)]
+#[must_use = "iterators are lazy"]
+pub struct RawIter<'a> {
+    records: &'a Records,
+    /// The id to try next.
+    next: u32,
+    len: usize,
+}
 
 /// The keys of a [`PackedTable`] with their values, in no particular order.
 #[derive(Clone)]
 #[must_use = "iterators are lazy"]
-pub struct Iter<'a> {
-    segments: &'a [Arc<Segment>],
-    /// Where the next record is in the first of them.
-    offset: usize,
-    len: usize,
+pub struct Iter<'a>(pub(super) RawIter<'a>);
+
+/// What is left of a [`RawTable`] that is being freed a little at a time.
+///
+/// As an iterator it frees a record's share at each step, and yields nothing.
+pub struct Drain {
+    table: RawTable,
+    /// The long record that was lent last.
+    lent: Option<Long>,
+    /// How many of the last chunk's records have been lent.
+    passed: u32,
 }
 
-impl PackedTable {
-    /// Returns the keys with their values, in no particular order.
+impl RawTable {
+    /// Returns the records, in no particular order.
     ///
     /// Takes *O*(*n*) time in all, and reads memory in order.
-    pub fn iter(&self) -> Iter<'_> {
-        Iter { segments: &self.segments, offset: 0, len: self.len }
+    pub fn iter(&self) -> RawIter<'_> {
+        RawIter { records: &self.records, next: 0, len: self.len() }
     }
 
-    /// Takes the table apart, so that it can be freed a little at a time. Dropping a piece frees one
-    /// allocation on average, and at most those of one segment.
-    pub fn into_pieces(self) -> impl ExactSizeIterator<Item: Send> + Send + Sync + 'static {
-        let len = self.segments.iter().map(|segment| segment.pieces()).sum();
-        // A segment goes with the last of its pieces.
-        let mut pieces = self.segments.into_iter().flat_map(|segment| {
-            let pieces = segment.pieces();
-            repeat_n(segment, pieces)
-        });
-        (0..len).map(move |_| pieces.next())
+    /// Takes the table apart, so that no one call pays for freeing all of it.
+    pub fn into_drain(self) -> Drain {
+        Drain { table: self, lent: None, passed: 0 }
     }
 }
 
-impl<'a> Iterator for Iter<'a> {
-    type Item = (&'a [u8], &'a [u8]);
+impl<'a> RawIter<'a> {
+    /// Finds the next record at the end of a chunk, or among the long ones.
+    #[inline(never)]
+    fn seek(&mut self) -> Option<Record<'a>> {
+        let Records { chunks, .. } = self.records;
+        let later = (self.next as usize >> 8) + 1..chunks.len();
+        if let Some(number) = later.into_iter().find(|&number| chunks[number].len() > 0) {
+            return self.records.get_short((number as u32) << 8);
+        }
+        // All that are left are long, and their ids run up to the top.
+        self.records.get_long(!(self.len.checked_sub(1)? as u32))
+    }
+}
+
+impl<'a> Iterator for RawIter<'a> {
+    type Item = Record<'a>;
 
     #[inline]
-    fn next(&mut self) -> Option<Self::Item> {
-        loop {
-            let (segment, later) = self.segments.split_first()?;
-            if let Some(pair) = segment.next_pair(&mut self.offset) {
-                self.len -= 1;
-                return Some(pair);
-            }
-            (self.segments, self.offset) = (later, 0);
-        }
+    fn next(&mut self) -> Option<Record<'a>> {
+        let record = self.records.get_short(self.next).or_else(|| self.seek())?;
+        (self.next, self.len) = (record.id().saturating_add(1), self.len - 1);
+        Some(record)
     }
 
     #[inline]
@@ -60,12 +80,88 @@ impl<'a> Iterator for Iter<'a> {
     }
 }
 
+impl<'a> Iterator for Iter<'a> {
+    type Item = (&'a [u8], &'a [u8]);
+
+    #[inline]
+    fn next(&mut self) -> Option<Self::Item> {
+        self.0.next().map(pair)
+    }
+
+    #[inline]
+    fn size_hint(&self) -> (usize, Option<usize>) {
+        self.0.size_hint()
+    }
+}
+
+impl Drain {
+    /// Lends the next record, and frees what the earlier ones have emptied.
+    pub fn next_record(&mut self) -> Option<Record<'_>> {
+        let RawTable { index, records: Records { chunks, longs, .. } } = &mut self.table;
+        index.len = index.len.checked_sub(1)?;
+        // The index goes first, a segment every few hundred records.
+        if index.len % 256 == 0 {
+            index.segments.pop();
+        }
+        if let Some(group) = longs.last_mut().map(Arc::make_mut) {
+            self.lent = group.0.pop();
+            if group.0.is_empty() {
+                longs.pop();
+            }
+            return self.lent.as_ref().map(|long| long.record(u32::MAX));
+        }
+        self.lent = None;
+        while chunks.pop_if(|last| last.len() == self.passed as usize).is_some() {
+            self.passed = 0;
+        }
+        self.passed += 1;
+        chunks.last()?.get(self.passed - 1)
+    }
+}
+
+impl Iterator for Drain {
+    type Item = ();
+
+    fn next(&mut self) -> Option<()> {
+        self.next_record().map(drop)
+    }
+
+    fn size_hint(&self) -> (usize, Option<usize>) {
+        (self.table.len(), Some(self.table.len()))
+    }
+}
+
+impl ExactSizeIterator for RawIter<'_> {}
 impl ExactSizeIterator for Iter<'_> {}
+impl ExactSizeIterator for Drain {}
+impl FusedIterator for RawIter<'_> {}
 impl FusedIterator for Iter<'_> {}
+impl FusedIterator for Drain {}
+
+impl fmt::Debug for RawIter<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_list().entries(self.clone()).finish()
+    }
+}
 
 impl fmt::Debug for Iter<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_list().entries(self.clone()).finish()
+    }
+}
+
+impl fmt::Debug for Drain {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Drain").field("records", &self.len()).finish_non_exhaustive()
+    }
+}
+
+impl<'a> IntoIterator for &'a RawTable {
+    type Item = Record<'a>;
+    type IntoIter = RawIter<'a>;
+
+    fn into_iter(self) -> RawIter<'a> {
+        self.iter()
     }
 }
 
@@ -75,36 +171,5 @@ impl<'a> IntoIterator for &'a PackedTable {
 
     fn into_iter(self) -> Iter<'a> {
         self.iter()
-    }
-}
-
-impl<K: AsRef<[u8]>, V: AsRef<[u8]>> Extend<(K, V)> for PackedTable {
-    fn extend<I: IntoIterator<Item = (K, V)>>(&mut self, pairs: I) {
-        pairs.into_iter().for_each(|(key, value)| _ = self.insert(key, value));
-    }
-}
-
-impl<K: AsRef<[u8]>, V: AsRef<[u8]>> FromIterator<(K, V)> for PackedTable {
-    fn from_iter<I: IntoIterator<Item = (K, V)>>(pairs: I) -> Self {
-        let mut table = Self::new();
-        table.extend(pairs);
-        table
-    }
-}
-
-impl PartialEq for PackedTable {
-    fn eq(&self, other: &Self) -> bool {
-        self.len == other.len && self.iter().all(|(key, value)| other.get(key) == Some(value))
-    }
-}
-
-impl Eq for PackedTable {}
-
-/// Shows the bytes as a byte string literal would have them.
-impl fmt::Debug for PackedTable {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let quoted =
-            |bytes| fmt::from_fn(move |f| write!(f, "\"{}\"", <[u8]>::escape_ascii(bytes)));
-        f.debug_map().entries(self.iter().map(|(key, value)| (quoted(key), quoted(value)))).finish()
     }
 }

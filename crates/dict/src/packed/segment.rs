@@ -1,243 +1,273 @@
-//! A few hundred records side by side, and their index.
+//! One piece of the index: from a hash to the ids of the records that may have it.
 //!
-//! An insert appends, and a removal leaves dead bytes. Whenever the index is full, or too many bytes are
-//! dead, or the table splits or merges, segments are built again from their live records.
+//! A bucket is one cache line, with a byte of hash and an id for each of 12 slots. An entry that finds
+//! its home bucket full goes on to the next. Each bucket counts the entries that have passed it, so a
+//! search ends at the first with none, and a removal needs no tombstone.
+//!
+//! Of a hash, the low 24 bits choose the segment, bits 32 to 47 the bucket, and the top 8 are the tag.
 
-use alloc::vec::Vec;
-use core::hash::{BuildHasher, Hasher};
+use core::iter::{self, repeat_n};
 
-use super::index::{Index, OFFSET_END, Slot};
-use super::record::{Content, HEADER, Long, Pair, Record, mark_dead};
-use crate::DefaultHashBuilder;
+use triomphe::Arc;
 
-/// The hasher mixes the length in by itself, which `Hash` for a slice would do again.
-#[inline]
-pub(super) fn hash(state: &DefaultHashBuilder, key: &[u8]) -> u64 {
-    let mut hasher = state.build_hasher();
-    hasher.write(key);
-    hasher.finish()
+use crate::tags::{LANES, Tag, lanes_equal};
+
+const SLOTS: usize = 12;
+/// Where a bucket's tags are followed by a bit for each slot whose entry has another home.
+const DISPLACED: usize = SLOTS;
+/// Where those are followed by the count of entries that have passed.
+const PASSED: usize = LANES - 1;
+/// The entries in two buckets at which a segment is full.
+const MAX_LOAD_OF_TWO: usize = 21;
+/// The number of positions within a segment that hashes have. Buckets divide them evenly, in order.
+pub(super) const POSITIONS: usize = 1 << 16;
+
+#[derive(Clone, Copy)]
+#[repr(C, align(64))]
+pub(super) struct Bucket {
+    /// A zero stands for an empty slot.
+    tags: [u8; LANES],
+    ids: [u32; SLOTS],
 }
 
-/// Compares the commonest lengths of keys as two words, without a call.
-#[inline(always)]
-fn is_same_key(a: &[u8], b: &[u8]) -> bool {
-    let ends = |key: &[u8]| key.first_chunk::<8>().copied().zip(key.last_chunk::<8>().copied());
-    a.len() == b.len() && if (8..=16).contains(&a.len()) { ends(a) == ends(b) } else { a == b }
-}
-
-/// Returns the capacity of an index for so many `records` and those to come. At a little over √2 times
-/// as many, a segment outgrows its index only once before it has doubled and is split.
-fn roomy(records: usize) -> usize {
-    records + records * 9 / 20 + 1
-}
-
-/// Rounds a size up to one of eight between two powers of two. With few sizes, an allocator can give one
-/// segment the block that another has outgrown.
-fn rounded(size: usize) -> usize {
-    size.next_multiple_of((size.next_power_of_two() / 16).max(1))
-}
-
-pub(super) struct Segment {
-    pub(super) index: Index,
-    records: Vec<u8>,
-    pub(super) len: usize,
-    dead_bytes: usize,
-    longs: Vec<Option<Long>>,
-    long_bytes: usize,
-}
-
-/// Keeps the spare room too, so that a table's size does not change when it copies a shared segment.
-impl Clone for Segment {
-    fn clone(&self) -> Self {
-        fn with_room<T: Clone>(items: &Vec<T>) -> Vec<T> {
-            let mut copy = Vec::with_capacity(items.capacity());
-            copy.extend_from_slice(items);
-            copy
-        }
-
-        let (records, longs) = (with_room(&self.records), with_room(&self.longs));
-        Self { index: self.index.clone(), records, longs, ..*self }
+impl Bucket {
+    /// Returns the slots whose tags are `tag`, as bits.
+    #[inline(always)]
+    fn matching(&self, tag: u8) -> u32 {
+        u32::from(lanes_equal(&self.tags, tag)) & ((1 << SLOTS) - 1)
     }
+
+    /// Returns the id in the first slot whose tag is that of `hash`.
+    #[inline(always)]
+    pub(super) fn first_match(&self, hash: u64) -> Option<u32> {
+        let lanes = u32::from(lanes_equal(&self.tags, Tag::of(hash).byte()));
+        self.ids.get((lanes | 1 << LANES).trailing_zeros() as usize).copied()
+    }
+
+    /// Returns whether a search has to go on to the next bucket.
+    #[inline(always)]
+    pub(super) fn has_overflowed(&self) -> bool {
+        self.tags[PASSED] != 0
+    }
+
+    #[inline]
+    fn occupied(&self) -> u32 {
+        self.matching(0) ^ ((1 << SLOTS) - 1)
+    }
+
+    #[inline]
+    fn displaced(&self) -> u32 {
+        u16::from_le_bytes([self.tags[DISPLACED], self.tags[DISPLACED + 1]]).into()
+    }
+
+    #[inline]
+    fn flip_displaced(&mut self, lane: usize) {
+        self.tags[DISPLACED + lane / 8] ^= 1 << (lane % 8);
+    }
+
+    #[inline]
+    fn ids(&self, lanes: u32) -> impl Iterator<Item = u32> {
+        bits(lanes).map(|lane| self.ids[lane])
+    }
+}
+
+#[inline(always)]
+fn bits(mut mask: u32) -> impl Iterator<Item = usize> {
+    iter::from_fn(move || {
+        let lowest = (mask != 0).then(|| mask.trailing_zeros() as usize);
+        mask &= mask.wrapping_sub(1);
+        lowest
+    })
+}
+
+#[inline(always)]
+pub(super) fn position(hash: u64) -> usize {
+    (hash >> 32) as usize % POSITIONS
+}
+
+#[inline(always)]
+fn home(buckets: &[Bucket], position: usize) -> usize {
+    (position as u64 * buckets.len() as u64 / POSITIONS as u64) as usize
+}
+
+#[inline]
+fn next(buckets: &[Bucket], bucket: usize) -> usize {
+    if bucket + 1 == buckets.len() { 0 } else { bucket + 1 }
+}
+
+#[inline(always)]
+fn insert(buckets: &mut [Bucket], hash: u64, id: u32) {
+    let home = home(buckets, position(hash));
+    let mut at = home;
+    loop {
+        let bucket = &mut buckets[at];
+        if let Some(lane) = bits(bucket.matching(0)).next() {
+            (bucket.tags[lane], bucket.ids[lane]) = (Tag::of(hash).byte(), id);
+            if at != home {
+                bucket.flip_displaced(lane);
+            }
+            return;
+        }
+        bucket.tags[PASSED] = bucket.tags[PASSED].saturating_add(1);
+        at = next(buckets, at);
+    }
+}
+
+#[derive(Clone)]
+pub(super) struct Segment {
+    /// Clones share them.
+    buckets: Arc<[Bucket]>,
+    len: usize,
 }
 
 impl Segment {
-    pub(super) fn with_capacity(records: usize, bytes: usize) -> Self {
-        let (index, records) = (Index::with_capacity(records), Vec::with_capacity(rounded(bytes)));
-        Self { index, records, len: 0, dead_bytes: 0, longs: Vec::new(), long_bytes: 0 }
+    /// Makes a segment of these hashes and ids, with room for at least `capacity`.
+    pub(super) fn new(entries: &[(u64, u32)], capacity: usize) -> Self {
+        // With the reference count, it takes one of eight sizes between two powers of two. So an allocator can
+        // give one segment the block that another has outgrown.
+        let lines = 1 + (2 * capacity.max(entries.len())).div_ceil(MAX_LOAD_OF_TWO).max(1);
+        let lines = lines.next_multiple_of((lines.next_power_of_two() / 16).max(1));
+        let empty = repeat_n(Bucket { tags: [0; LANES], ids: [0; SLOTS] }, lines - 1);
+        let mut segment =
+            Self { buckets: Arc::from_header_and_iter((), empty).into(), len: entries.len() };
+        let buckets = segment.edit();
+        entries.iter().for_each(|&(hash, id)| insert(buckets, hash, id));
+        segment
     }
 
-    /// Makes an empty segment for so many `records`, and for some more.
-    pub(super) fn expecting(records: usize, bytes: usize) -> Self {
-        Self::with_capacity(roomy(records), bytes)
+    /// Opens it for writing, after copying it if it is shared.
+    #[inline(always)]
+    fn edit(&mut self) -> &mut [Bucket] {
+        #[cold]
+        fn unshare(segment: &mut Segment) {
+            segment.buckets = Arc::from(&segment.buckets[..]);
+        }
+
+        if !self.buckets.is_unique() {
+            unshare(self);
+        }
+        Arc::get_mut(&mut self.buckets).expect("nobody shares it")
     }
 
     #[inline]
-    pub(super) fn live_bytes(&self) -> usize {
-        self.records.len() - self.dead_bytes
+    pub(super) fn len(&self) -> usize {
+        self.len
     }
 
-    pub(super) fn dead_bytes(&self) -> usize {
-        self.dead_bytes
-    }
-
-    pub(super) fn long_records(&self) -> usize {
-        self.longs.iter().flatten().count()
-    }
-
-    /// Returns the allocations that it has at most: itself, its index, its records and the long ones.
-    pub(super) fn pieces(&self) -> usize {
-        3 + self.longs.len()
-    }
-
-    /// Returns the bytes that it has allocated, with itself and its reference count.
     #[inline]
+    pub(super) fn capacity(&self) -> usize {
+        self.buckets.len() * MAX_LOAD_OF_TWO / 2
+    }
+
     pub(super) fn heap_bytes(&self) -> usize {
-        let longs = self.longs.capacity() * size_of::<Long>() + self.long_bytes;
-        size_of::<(usize, Self)>() + self.index.heap_bytes() + self.records.capacity() + longs
+        (1 + self.buckets.len()) * size_of::<Bucket>()
+    }
+
+    pub(super) fn slots(&self) -> usize {
+        self.buckets.len() * SLOTS
+    }
+
+    /// Returns the id in the `nth` of all slots, if there is such a slot and it is in use.
+    pub(super) fn get(&self, nth: usize) -> Option<u32> {
+        let (bucket, lane) = (self.buckets.get(nth / SLOTS)?, nth % SLOTS);
+        (bucket.tags[lane] != 0).then(|| bucket.ids[lane])
+    }
+
+    #[inline]
+    pub(super) fn ids(&self) -> impl Iterator<Item = u32> {
+        self.buckets.iter().flat_map(|bucket| bucket.ids(bucket.occupied()))
+    }
+
+    /// Returns the number of the home bucket of the hashes at this position.
+    #[inline]
+    pub(super) fn home(&self, position: usize) -> usize {
+        home(&self.buckets, position)
     }
 
     #[inline(always)]
-    fn read<'a>(&'a self, record: Record<'a>) -> Pair<'a> {
-        record.inline().unwrap_or_else(|| self.long(record.long()).pair())
+    pub(super) fn home_bucket(&self, hash: u64) -> Option<&Bucket> {
+        self.buckets.get(self.home(position(hash)))
     }
 
-    #[inline]
-    fn long(&self, number: usize) -> &Long {
-        self.longs[number].as_ref().expect("a live record has its long part")
+    /// Returns the first position whose home is after `bucket`, which may be [`POSITIONS`].
+    pub(super) fn position_after(&self, bucket: usize) -> usize {
+        ((bucket as u64 + 1) * POSITIONS as u64).div_ceil(self.buckets.len() as u64) as usize
     }
 
+    /// Finds the entry with this hash of whose bucket, slot and id `read` makes something.
     #[inline(always)]
-    pub(super) fn pair(&self, offset: usize) -> Pair<'_> {
-        self.read(Record::at(&self.records, offset))
-    }
-
-    /// Returns the first live pair from `offset` on, and moves that past it.
-    #[inline]
-    pub(super) fn next_pair(&self, offset: &mut usize) -> Option<Pair<'_>> {
-        self.next_record(offset).map(|record| self.read(record))
-    }
-
-    #[inline]
-    fn next_record(&self, offset: &mut usize) -> Option<Record<'_>> {
-        while *offset < self.records.len() {
-            let record = Record::at(&self.records, *offset);
-            *offset += record.size();
-            if !record.is_dead() {
-                return Some(record);
+    pub(super) fn find<T>(
+        &self,
+        hash: u64,
+        mut read: impl FnMut((usize, usize), u32) -> Option<T>,
+    ) -> Option<T> {
+        let (buckets, home) = (&self.buckets, self.home(position(hash)));
+        let mut at = home;
+        loop {
+            let bucket = &buckets[at];
+            for lane in bits(bucket.matching(Tag::of(hash).byte())) {
+                if let found @ Some(_) = read((at, lane), bucket.ids[lane]) {
+                    return found;
+                }
+            }
+            at = next(buckets, at);
+            if !bucket.has_overflowed() || at == home {
+                return None;
             }
         }
-        None
     }
 
-    /// Gives `take` each live record with its hash, for building another segment.
+    /// Returns the bucket and the slot of an entry.
     #[inline]
-    pub(super) fn for_each<'a>(
-        &'a self,
-        state: &DefaultHashBuilder,
-        mut take: impl FnMut(u64, Content<'a>),
-    ) {
-        let mut offset = 0;
-        while let Some(record) = self.next_record(&mut offset) {
-            let long = || Content::Long(self.long(record.long()).clone());
-            take(
-                hash(state, self.read(record).0),
-                record.inline().map_or_else(long, Content::Inline),
-            );
-        }
+    pub(super) fn slot_of(&self, hash: u64, id: u32) -> (usize, usize) {
+        self.find(hash, |slot, found| (found == id).then_some(slot))
+            .expect("a record has this id and this hash")
     }
 
-    /// Returns where `key` is, and its value.
-    #[inline(always)]
-    pub(super) fn find(&self, hash: u64, key: &[u8]) -> Option<(Slot, &[u8])> {
-        self.index.find(
-            hash,
-            #[inline(always)]
-            |offset| {
-                let (found, value) = self.pair(offset);
-                is_same_key(found, key).then_some(value)
-            },
-        )
-    }
-
-    /// Writes over the value of an inline record, which is of the same length.
+    /// Adds an entry. The segment must not be full.
     #[inline]
-    pub(super) fn overwrite(&mut self, slot: Slot, key_len: usize, value: &[u8]) {
-        let start = slot.offset + HEADER + key_len;
-        self.records[start..][..value.len()].copy_from_slice(value);
-    }
-
-    /// Adds a record whose key is absent.
-    #[inline]
-    pub(super) fn insert(&mut self, hash: u64, content: Content<'_>, state: &DefaultHashBuilder) {
-        if self.len == self.index.capacity() {
-            self.reindex(roomy(self.len), state);
-        }
-        if self.records.capacity() - self.records.len() < content.size() {
-            let len = self.records.len();
-            self.records.reserve_exact(rounded(len + content.size()) - len);
-        }
-        self.append(hash, content);
-    }
-
-    /// Does the same where the index is known to have room.
-    #[inline]
-    pub(super) fn append(&mut self, hash: u64, content: Content<'_>) {
-        assert!(
-            self.records.len() < OFFSET_END,
-            "the keys of a packed table were chosen to collide"
-        );
-        self.index.insert(hash, self.records.len());
-        if let Content::Long(long) = &content {
-            self.long_bytes += long.heap_bytes();
-        }
-        content.append_to(&mut self.records, &mut self.longs);
+    pub(super) fn insert(&mut self, hash: u64, id: u32) {
         self.len += 1;
-    }
-
-    /// Replaces the index with one for `capacity` records. They stay where they are.
-    #[inline(never)]
-    pub(super) fn reindex(&mut self, capacity: usize, state: &DefaultHashBuilder) {
-        let (mut index, mut end) = (Index::with_capacity(capacity), 0);
-        while let Some(record) = self.next_record(&mut end) {
-            index.insert(hash(state, self.read(record).0), end - record.size());
-        }
-        self.index = index;
+        insert(self.edit(), hash, id);
     }
 
     #[inline]
-    pub(super) fn remove(&mut self, hash: u64, slot: Slot, state: &DefaultHashBuilder) {
-        self.index.remove(hash, slot);
-        let record = Record::at(&self.records, slot.offset);
-        if record.inline().is_none() {
-            self.long_bytes -= self.longs[record.long()].take().map_or(0, |long| long.heap_bytes());
+    pub(super) fn set_id(&mut self, (bucket, lane): (usize, usize), id: u32) {
+        self.edit()[bucket].ids[lane] = id;
+    }
+
+    #[inline]
+    pub(super) fn remove(&mut self, hash: u64, (bucket, lane): (usize, usize)) {
+        self.len -= 1;
+        let buckets = self.edit();
+        let mut at = home(buckets, position(hash));
+
+        buckets[bucket].tags[lane] = 0;
+        if at != bucket {
+            buckets[bucket].flip_displaced(lane);
         }
-        (self.len, self.dead_bytes) = (self.len - 1, self.dead_bytes + record.size());
-        mark_dead(&mut self.records, slot.offset);
-        if self.dead_bytes > self.records.len() / 4 {
-            self.compact(state);
+        while at != bucket {
+            // A count that has reached its limit is no longer exact, and so stays there.
+            let passed = &mut buckets[at].tags[PASSED];
+            *passed -= u8::from(*passed != u8::MAX);
+            at = next(buckets, at);
         }
     }
 
-    #[inline(never)]
-    fn compact(&mut self, state: &DefaultHashBuilder) {
-        let mut compact = Self::with_capacity(self.len + self.len / 8 + 1, self.live_bytes());
-        self.for_each(state, |hash, content| compact.append(hash, content));
-        *self = compact;
+    /// Returns the ids of the entries that are in their home, which is this bucket.
+    #[inline]
+    pub(super) fn at_home(&self, home: usize) -> impl Iterator<Item = u32> {
+        let bucket = &self.buckets[home];
+        bucket.ids(bucket.occupied() & !bucket.displaced())
     }
 
-    pub(super) fn check_invariants(&self, state: &DefaultHashBuilder) {
-        let (mut end, mut len, mut live_bytes) = (0, 0, 0);
-        while let Some(record) = self.next_record(&mut end) {
-            let key = self.read(record).0;
-            let found = self.find(hash(state, key), key).map(|(slot, _)| slot.offset);
-            assert_eq!(found, Some(end - record.size()), "a key is not found, or is there twice");
-            (len, live_bytes) = (len + 1, live_bytes + record.size());
-        }
-        let indexed = (0..self.index.slots()).filter_map(|nth| self.index.get(nth)).count();
-        assert_eq!([self.len, indexed], [len; 2], "a segment's length");
-        assert!(len <= self.index.capacity(), "an index is too full");
-        assert_eq!(self.live_bytes(), live_bytes, "a segment's live bytes");
-        let long_bytes: usize = self.longs.iter().flatten().map(Long::heap_bytes).sum();
-        assert_eq!(self.long_bytes, long_bytes, "the size of the long records");
+    /// Returns the ids of the entries that have passed this home, among those of some others.
+    pub(super) fn displaced_from(&self, home: usize) -> impl Iterator<Item = u32> {
+        let buckets = &self.buckets;
+        let goes_on = move |&at: &usize| {
+            Some(next(buckets, at)).filter(|&next| buckets[at].has_overflowed() && next != home)
+        };
+        let later = iter::successors(goes_on(&home), goes_on);
+        later.flat_map(|at| buckets[at].ids(buckets[at].displaced()))
     }
 }

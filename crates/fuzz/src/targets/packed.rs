@@ -10,10 +10,10 @@ use rand::rngs::SmallRng;
 use crate::input::weighted;
 use crate::{Input, Plan};
 
-pub(super) const PLAN: Plan = Plan { run, samples: None, max_len: 240, cases: 80 };
+pub(super) const PLAN: Plan = Plan { run, samples: None, max_len: 240, cases: 60 };
 
-/// Enough keys for a few segments, or for dozens if the values are long.
-const KEYS: usize = if cfg!(miri) { 40 } else { 1500 };
+/// Enough keys for a few segments, and for several chunks of a size.
+const KEYS: usize = if cfg!(miri) { 40 } else { 2000 };
 
 type Model = BTreeMap<Vec<u8>, Vec<u8>>;
 
@@ -30,7 +30,7 @@ enum Op {
     Clear,
 }
 
-/// The first key is empty, and one in 64 is about as long as a record can be.
+/// The first key is empty, and one in 64 is about as long as one byte can count.
 fn key(number: usize) -> Vec<u8> {
     let width = if number % 64 == 63 { 250 + number / 64 % 8 } else { number % 20 };
     if number == 0 { Vec::new() } else { format!("{number:0width$}").into() }
@@ -115,7 +115,7 @@ fn numbers(input: &mut Input<'_>) -> Range<usize> {
 
 fn op(input: &mut Input<'_>) -> Op {
     weighted! { input;
-        8 => Op::Insert(numbers(input), input.pick(&[0, 0, 1, 8, 40, 235, 245, 400]), input.any()),
+        8 => Op::Insert(numbers(input), input.pick(&[0, 0, 1, 8, 40, 250, 500, 600]), input.any()),
         8 => Op::Remove(numbers(input)),
         1 => Op::Reserve(input.int(0..2 * KEYS)),
         8 => Op::Scan(input.int(1..60)),

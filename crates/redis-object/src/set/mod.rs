@@ -239,7 +239,7 @@ impl Set {
     }
 
     pub(crate) fn dispose(self, bytes: usize) -> Option<Disposal> {
-        Disposal::new(self.0.into_large()?.into_pieces(), bytes)
+        Disposal::new(self.0.into_large()?.into_drain(), bytes)
     }
 }
 

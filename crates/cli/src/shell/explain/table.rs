@@ -26,26 +26,31 @@ fn table(page: &mut String, name: &str, table: &TableStats) {
 }
 
 pub(super) fn packed(page: &mut String, stats: &packed::Stats) {
-    let packed::Stats { records, long_records, segments, slots, live_bytes, dead_bytes, .. } =
-        *stats;
-    let all_bytes = live_bytes + dead_bytes;
-    line!(
-        page,
-        "packed table: {} side by side in {}",
-        counted(records, "record"),
-        counted(segments, "segment")
-    );
+    let packed::Stats { records, long_records, slots, live_bytes, spare_bytes, .. } = *stats;
+    let all_bytes = live_bytes + spare_bytes;
+    line!(page, "packed table: {}, side by side with no gaps", counted(records, "record"));
     line!(page, "  {:12} {} {records} of {slots} slots", "index", bar(records, slots, ["█", "░"]));
+    line!(page, "  {:12} {}", "", counted(stats.segments, "segment"));
     line!(
         page,
-        "  {:12} {} {live_bytes} of {all_bytes} bytes live",
+        "  {:12} {} {live_bytes} of {all_bytes} bytes",
         "records",
         bar(live_bytes, all_bytes, ["█", "░"])
+    );
+    line!(
+        page,
+        "  {:12} {}, in {}",
+        "",
+        counted(stats.size_classes, "size"),
+        counted(stats.chunks, "chunk")
     );
     if long_records > 0 {
         line!(page, "  {}, each in an allocation of its own", counted(long_records, "long record"));
     }
-    line!(page, "  It grows and shrinks by splitting or merging one segment at a time.");
+    line!(
+        page,
+        "  The index splits one segment at a time. A removal moves the last record into the hole."
+    );
 }
 
 pub(super) fn dict(page: &mut String, stats: &Stats) {

@@ -1,0 +1,306 @@
+//! Records and their index, kept in step.
+
+use core::fmt;
+
+use super::chunk::Record;
+use super::index::{Hashes, Index};
+use super::records::Records;
+use crate::tags::prefetch;
+
+/// A hash table of byte records, under hashes that the caller computes.
+///
+/// It is to [`PackedTable`](super::PackedTable) what [`Table`](crate::Table) is to `Dict`. Each record has
+/// an id of 32 bits, by which another structure can refer to it. A record keeps its id until it is
+/// resized, or until a removal moves it into a hole, and those calls say so.
+///
+/// A `hasher` must give the hash that a record was inserted with. If it does not, records are not found
+/// or a call panics, but nothing is unsafe.
+///
+/// A clone shares the memory, and takes a step for every hundred records or so. A write then copies
+/// the few kilobytes that it touches.
+///
+/// ```
+/// use std::hash::BuildHasher;
+///
+/// use dict::packed::{RawTable, Record};
+///
+/// let state = dict::DefaultHashBuilder::default();
+/// let hasher = |record: Record<'_>| state.hash_one(record.bytes());
+///
+/// let (mut words, hash) = (RawTable::new(), state.hash_one(&b"redroot"[..]));
+/// let (id, bytes) = words.insert(hash, 7, hasher);
+/// bytes.copy_from_slice(b"redroot");
+/// assert_eq!(words.find(hash, |it| it.bytes() == b"redroot").map(Record::id), Some(id));
+/// ```
+#[derive(Clone)]
+pub struct RawTable {
+    pub(super) index: Index,
+    pub(super) records: Records,
+}
+
+/// How a packed table's memory is used.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Stats {
+    /// The records.
+    pub records: usize,
+    /// Those that are too long to lie in a chunk, and have an allocation of their own.
+    pub long_records: usize,
+    /// The different sizes of the others.
+    pub size_classes: usize,
+    /// The chunks that those lie in.
+    pub chunks: usize,
+    /// The segments of the index.
+    pub segments: usize,
+    /// Their slots.
+    pub slots: usize,
+    /// The bytes of the records.
+    pub live_bytes: usize,
+    /// The bytes that are allocated to hold the records, beyond those.
+    pub spare_bytes: usize,
+}
+
+impl RawTable {
+    /// Makes an empty table, which allocates nothing.
+    pub const fn new() -> Self {
+        Self { index: Index::new(), records: Records::new() }
+    }
+
+    /// Returns the number of records.
+    #[inline]
+    pub fn len(&self) -> usize {
+        self.index.len
+    }
+
+    /// Returns `true` if there are no records.
+    #[inline]
+    pub fn is_empty(&self) -> bool {
+        self.len() == 0
+    }
+
+    /// Returns the bytes that the table has allocated, counting shared ones in full.
+    ///
+    /// Takes *O*(1) time.
+    #[inline]
+    pub fn heap_bytes(&self) -> usize {
+        self.index.heap_bytes + self.records.heap_bytes
+    }
+
+    /// Returns the part of [`heap_bytes`](Self::heap_bytes) that is the index and the records themselves.
+    /// It falls with every removal, where the whole falls a chunk at a time.
+    #[inline]
+    pub fn used_bytes(&self) -> usize {
+        self.index.heap_bytes + self.records.live_bytes
+    }
+
+    /// Finds a record with this hash that `accept` takes.
+    ///
+    /// Takes *O*(1) expected time.
+    #[inline(always)]
+    pub fn find(&self, hash: u64, accept: impl Fn(Record<'_>) -> bool) -> Option<Record<'_>> {
+        // Nine searches in ten end at the first slot that they look at, or at a bucket with none.
+        let bucket = self.index.segment(hash)?.home_bucket(hash)?;
+        match bucket.first_match(hash).map(|id| self.records.get_short(id)) {
+            Some(Some(record)) if accept(record) => Some(record),
+            None if !bucket.has_overflowed() => None,
+            _ => self.search(hash, accept),
+        }
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn search(&self, hash: u64, accept: impl Fn(Record<'_>) -> bool) -> Option<Record<'_>> {
+        self.index.segment(hash)?.find(hash, |_, id| Some(self.get(id)).filter(|&it| accept(it)))
+    }
+
+    /// Starts to load into the cache the part of the index that a search for `hash` will read.
+    #[inline]
+    pub fn prefetch(&self, hash: u64) {
+        if let Some(bucket) = self.index.segment(hash).and_then(|it| it.home_bucket(hash)) {
+            prefetch(bucket);
+        }
+    }
+
+    /// Starts to load the record that such a search will read. It waits for the index, so call
+    /// [`prefetch`](Self::prefetch) some time before.
+    #[inline]
+    pub fn prefetch_record(&self, hash: u64) {
+        let id = self.index.segment(hash).and_then(|it| it.home_bucket(hash)?.first_match(hash));
+        if let Some(record) = id.and_then(|id| self.records.get_short(id)) {
+            record.prefetch();
+        }
+    }
+
+    /// Returns the record with this id.
+    ///
+    /// # Panics
+    ///
+    /// Panics if there is none.
+    #[inline(always)]
+    pub fn get(&self, id: u32) -> Record<'_> {
+        self.records.get(id)
+    }
+
+    /// Returns a record's bytes for writing. Its hash must stay as it is.
+    ///
+    /// # Panics
+    ///
+    /// Panics if no record has this id.
+    #[inline]
+    pub fn get_mut(&mut self, id: u32) -> &mut [u8] {
+        self.records.get_mut(id)
+    }
+
+    /// Adds a record of `size` zeros, and returns its id and its bytes to fill in.
+    ///
+    /// Takes *O*(1) expected time, and at worst that of hashing about 1,500 records.
+    ///
+    /// # Panics
+    ///
+    /// Panics if the table has run out of ids, which takes two billion records or 256 GB of them.
+    #[inline]
+    pub fn insert(
+        &mut self,
+        hash: u64,
+        size: usize,
+        hasher: impl Fn(Record<'_>) -> u64,
+    ) -> (u32, &mut [u8]) {
+        let number = self.index.make_room(hash, &Hashes(&self.records, hasher));
+        let id = self.records.push(size, None);
+        self.index.segments[number].insert(hash, id);
+        self.index.len += 1;
+        (id, self.records.get_mut(id))
+    }
+
+    /// Removes a record. If another is moved into its place, and so has `id` now, returns the id
+    /// that the other had.
+    ///
+    /// Takes the time that [`insert`](Self::insert) does.
+    ///
+    /// # Panics
+    ///
+    /// Panics if no record has this id and this hash.
+    #[inline]
+    pub fn remove(
+        &mut self,
+        hash: u64,
+        id: u32,
+        hasher: impl Fn(Record<'_>) -> u64,
+    ) -> Option<u32> {
+        // This comes first, so that a hasher that panics has nothing half done.
+        self.index.shrink_if_due(&Hashes(&self.records, &hasher));
+        let (number, slot) = self.slot_of(hash, id);
+        let moved = self.fill_hole(id, self.last_like(id, hasher));
+        self.index.segments[number].remove(hash, slot);
+        self.index.len -= 1;
+        if self.is_empty() {
+            *self = Self::new();
+        }
+        moved
+    }
+
+    /// Gives a record another size, by cutting it short or by adding zeros. Returns its new id, and what
+    /// [`remove`](Self::remove) would have returned for its old one.
+    ///
+    /// Takes *O*(`size`) expected time.
+    ///
+    /// # Panics
+    ///
+    /// Panics as `insert` and `remove` do.
+    pub fn resize(
+        &mut self,
+        hash: u64,
+        id: u32,
+        size: usize,
+        hasher: impl Fn(Record<'_>) -> u64,
+    ) -> (u32, Option<u32>) {
+        let (number, slot) = self.slot_of(hash, id);
+        if self.get(id).as_ptr().len() == size {
+            return (id, None);
+        }
+        let last = self.last_like(id, hasher);
+        let new = self.records.push(size, Some(id));
+        // A long record that stays long is now the last of those, and takes its own place.
+        if self.records.last_like(id) == new {
+            self.records.swap_remove(id, new);
+            return (id, None);
+        }
+        self.index.segments[number].set_id(slot, new);
+        (new, self.fill_hole(id, last))
+    }
+
+    #[inline]
+    fn slot_of(&self, hash: u64, id: u32) -> Place {
+        let segment = self.index.segment(hash).expect("a record has this id");
+        (self.index.locate(hash), segment.slot_of(hash, id))
+    }
+
+    /// Finds the record that is to take the place of `id`, unless that is the last of its size.
+    #[inline]
+    fn last_like(&self, id: u32, hasher: impl Fn(Record<'_>) -> u64) -> Option<(u32, Place)> {
+        let last = self.records.last_like(id);
+        (last != id).then(|| (last, self.slot_of(hasher(self.get(last)), last)))
+    }
+
+    #[inline]
+    fn fill_hole(&mut self, id: u32, last: Option<(u32, Place)>) -> Option<u32> {
+        self.records.swap_remove(id, last.map_or(id, |(last, _)| last));
+        let (last, (number, slot)) = last?;
+        self.index.segments[number].set_id(slot, id);
+        Some(last)
+    }
+
+    /// Makes room in the index for `additional` more records, so that inserting them is quicker.
+    ///
+    /// Takes *O*(*n* + `additional`) time.
+    pub fn reserve(&mut self, additional: usize, hasher: impl Fn(Record<'_>) -> u64) {
+        if additional > 0 {
+            self.index.reserve(additional, &Hashes(&self.records, hasher));
+        }
+    }
+
+    /// Returns how its memory is used.
+    ///
+    /// Takes a step for every hundred records or so.
+    pub fn stats(&self) -> Stats {
+        let Self { index, records } = self;
+        Stats {
+            records: index.len,
+            long_records: records.long_records(),
+            size_classes: records.size_classes(),
+            chunks: records.chunks.iter().filter(|chunk| chunk.len() > 0).count(),
+            segments: index.segments.len(),
+            slots: index.segments.iter().map(|segment| segment.slots()).sum(),
+            live_bytes: records.live_bytes,
+            spare_bytes: records.heap_bytes - records.live_bytes,
+        }
+    }
+
+    /// Panics, naming the cause, if the table is inconsistent.
+    #[doc(hidden)]
+    pub fn check_invariants(&self, hasher: impl Fn(Record<'_>) -> u64) {
+        self.index.check_invariants();
+        self.records.check_invariants();
+        let in_chunks: usize = self.records.chunks.iter().map(|chunk| chunk.len()).sum();
+        assert_eq!(self.len(), in_chunks + self.records.long_records(), "the table's length");
+        for record in self {
+            let found = self.find(hasher(record), |other| other.id() == record.id());
+            assert!(found.is_some(), "a record is not in the index");
+        }
+    }
+}
+
+/// An entry's segment, and its bucket and slot there.
+type Place = (usize, (usize, usize));
+
+impl Default for RawTable {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+impl fmt::Debug for RawTable {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_list().entries(self).finish()
+    }
+}
