@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crc_fast::crc32_iscsi as crc32c;
+use crc_fast::{CrcAlgorithm, Digest, crc32_iscsi as crc32c};
 
 use crate::ErrorKind;
 
@@ -20,6 +20,14 @@ const OWN_CHECKSUM: Range<usize> = 31..35;
 /// Takes *O*(*n*) time.
 pub fn header(records: &[u8]) -> [u8; HEADER_LEN] {
     Header { len: records.len() as u64, checksum: crc32c(records) }.to_bytes()
+}
+
+/// Does what [`header`] does, for records that lie in several pieces.
+#[doc(hidden)]
+pub fn header_of_pieces<'a>(pieces: impl Iterator<Item = &'a [u8]>) -> [u8; HEADER_LEN] {
+    let mut digest = Digest::new(CrcAlgorithm::Crc32Iscsi);
+    let len = pieces.inspect(|piece| digest.update(piece)).map(|piece| piece.len() as u64).sum();
+    Header { len, checksum: digest.finalize() as u32 }.to_bytes()
 }
 
 /// Returns whether `bytes` start with a header, or with one in which a byte has changed. That byte

@@ -9,10 +9,10 @@ use std::ops::{Deref, DerefMut};
 use std::sync::{Arc, PoisonError};
 use std::{fmt, mem};
 
-use sds::Sds;
+use redis_object::SharedString;
 
 use crate::dump::DumpHeader;
-pub use crate::journal::{Change, Dead, Overflow};
+pub use crate::journal::{Change, Dead, EncodedCommands, Overflow};
 use crate::journal::{CommandBuffer, Journal, Link, PendingEvents};
 use crate::snapshot::Owner;
 use crate::storage::env::{BEFORE_ALL_DEADLINES, Env};
@@ -98,11 +98,22 @@ impl Host {
         let journal = self.journal();
         (journal.has_written, journal.is_limit_waived) = (false, false);
         journal.is_listening = is_listening;
-        let dead = mem::take(&mut journal.dead);
+        let had_shared_args = !journal.shared_args.is_empty();
+        let mut dead = mem::take(&mut journal.dead);
         self.changes += mem::take(&mut journal.changes);
         self.keyspace.selected = 0;
         self.env.resume_time();
+        if had_shared_args {
+            self.end_sharing(&mut dead);
+        }
         dead
+    }
+
+    #[cold]
+    fn end_sharing(&mut self, dead: &mut Dead) {
+        self.journal().set_shared_args(&[]);
+        // A long value has probably replaced another, which the next write would free under the lock.
+        dead.extend(self.keyspace.take_garbage().map(|garbage| Box::new(garbage) as _));
     }
 
     /// Returns how many keys, elements, fields and members the steps that have ended have written.
@@ -113,6 +124,12 @@ impl Host {
     /// Lets the rest of the step pass the memory limit without evicting.
     pub fn waive_limit(&mut self) {
         self.journal().is_limit_waived = true;
+    }
+
+    /// Lets the rest of the step keep any of `args` that a write is given whole, instead of copying it.
+    #[cold]
+    pub fn share_args(&mut self, args: &[SharedString]) {
+        self.journal().set_shared_args(args);
     }
 
     /// Gives `take` each change since this was last called, with its database and key. From here on,
@@ -146,7 +163,10 @@ impl Host {
 
     /// Gives `take` the step's commands and their number, if it has any. It leaves the buffer empty.
     #[inline]
-    pub fn take_commands<R>(&mut self, take: impl FnOnce(&mut Sds, usize) -> R) -> Option<R> {
+    pub fn take_commands<R>(
+        &mut self,
+        take: impl FnOnce(&mut EncodedCommands, usize) -> R,
+    ) -> Option<R> {
         self.journal().commands.as_mut().filter(|it| !it.is_empty()).map(|it| it.drain(take))
     }
 

@@ -19,6 +19,7 @@ mod pick;
 #[cfg(feature = "serde")]
 mod serde;
 mod set;
+mod shared;
 mod sorted_set;
 mod string;
 mod tagged;
@@ -39,6 +40,8 @@ pub use crate::limits::{Limits, ListLayout};
 pub use crate::list::{Elements, End, List};
 pub use crate::object::{Object, ObjectRef};
 pub use crate::set::{Members, Set};
+#[doc(hidden)]
+pub use crate::shared::SharedString;
 pub use crate::sorted_set::{Scored, SortedSet, format_score, parse_score};
 pub use crate::string::StringRef;
 pub use crate::value::Value;

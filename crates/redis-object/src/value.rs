@@ -8,6 +8,8 @@ use std::ops::{Deref, Range};
 
 use sds::Sds;
 
+use crate::SharedString;
+
 const INLINE: usize = 30;
 
 /// A string, element, field or member. It derefs to its bytes.
@@ -32,6 +34,7 @@ enum Repr<'a> {
     Borrowed(&'a [u8]),
     Inline { len: u8, bytes: [u8; INLINE] },
     Owned(Sds),
+    Shared(SharedString),
 }
 
 impl<'a> Value<'a> {
@@ -53,7 +56,21 @@ impl<'a> Value<'a> {
             Repr::Borrowed(bytes) => Value::copied(bytes),
             Repr::Inline { len, bytes } => Value(Repr::Inline { len, bytes }),
             Repr::Owned(bytes) => Value(Repr::Owned(bytes)),
+            Repr::Shared(bytes) => Value(Repr::Shared(bytes)),
         }
+    }
+
+    /// Makes a value that has `string` in common with its other owners.
+    #[doc(hidden)]
+    pub fn shared(string: SharedString) -> Self {
+        Self(Repr::Shared(string))
+    }
+
+    /// Returns the string, if the value was made by [`shared`](Self::shared).
+    #[doc(hidden)]
+    #[inline]
+    pub fn as_shared(&self) -> Option<&SharedString> {
+        if let Repr::Shared(string) = &self.0 { Some(string) } else { None }
     }
 
     /// Narrows the value to `range`. What was borrowed stays borrowed.
@@ -89,6 +106,10 @@ impl Deref for Value<'_> {
             Repr::Borrowed(bytes) => bytes,
             Repr::Inline { len, bytes } => &bytes[..usize::from(*len)],
             Repr::Owned(bytes) => bytes,
+            Repr::Shared(bytes) => {
+                std::hint::cold_path();
+                bytes
+            }
         }
     }
 }

@@ -8,6 +8,7 @@ mod faults;
 mod folders;
 mod foreign;
 mod logging;
+mod long_strings;
 mod nonblocking;
 mod pops;
 mod pubsub;

@@ -4,7 +4,7 @@ use alloc::vec::Vec;
 
 use sds::{Sds, format_float};
 
-use crate::{Reply, Sink};
+use crate::{Reply, SharedBytes, Sink};
 
 /// A version of Redis's protocol.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -21,6 +21,12 @@ pub enum Protocol {
 pub trait Buffer {
     /// Adds `bytes` at the end.
     fn put(&mut self, bytes: &[u8]);
+
+    /// Does the same, with bytes that it may keep.
+    #[doc(hidden)]
+    fn put_shared(&mut self, bytes: SharedBytes) {
+        self.put((*bytes).as_ref());
+    }
 }
 
 impl Buffer for Vec<u8> {
@@ -120,6 +126,12 @@ impl<B: Buffer> Sink for Encoder<'_, B> {
     fn bulk(&mut self, bytes: &[u8]) {
         self.number(b'$', bytes.len() as i64);
         self.buffer.put(bytes);
+        self.buffer.put(b"\r\n");
+    }
+
+    fn shared_bulk(&mut self, bytes: SharedBytes) {
+        self.number(b'$', (*bytes).as_ref().len() as i64);
+        self.buffer.put_shared(bytes);
         self.buffer.put(b"\r\n");
     }
 

@@ -70,6 +70,18 @@ pub struct Request<'a> {
     parser: &'a RequestParser,
 }
 
+/// An argument whose length has come, and not all that is to follow.
+#[doc(hidden)]
+#[derive(Debug)]
+pub struct UnfinishedArg {
+    /// Its place in the request.
+    pub index: usize,
+    /// Where the line with its length lies in the input.
+    pub line: Range<usize>,
+    /// The length that the line gives.
+    pub len: usize,
+}
+
 impl<'a> Request<'a> {
     /// Returns how many bytes of the input it takes up.
     #[inline]
@@ -156,6 +168,18 @@ impl RequestParser {
             self.strings.push(span);
         }
         Ok(Some(Request { input, parser: self }))
+    }
+
+    /// Returns the argument that the last call stopped at, if `input` has its length. That call must
+    /// have been given the same input, and have returned `Ok(None)`.
+    ///
+    /// The parser has not passed the line with the length, so the caller may put another in its place.
+    #[doc(hidden)]
+    pub fn unfinished_arg(&self, input: &[u8]) -> Option<UnfinishedArg> {
+        let rest = input.get(self.at..).filter(|_| self.missing > 0)?;
+        let (len, skip) = length(rest, b'$').ok()??;
+        let (index, line) = (self.strings.len(), self.at..self.at + skip);
+        Some(UnfinishedArg { index, line, len: len.try_into().ok()? })
     }
 
     fn inline(&mut self, input: &[u8]) -> Result<bool, RequestError> {

@@ -1,6 +1,12 @@
 //! Where replies go.
 
+use alloc::boxed::Box;
+
 use crate::{Protocol, Reply};
+
+/// A long string that a sink may keep, in place of a copy.
+#[doc(hidden)]
+pub type SharedBytes = Box<dyn AsRef<[u8]> + Send + Sync>;
 
 /// Takes replies piece by piece, in RESP3's kinds.
 ///
@@ -59,6 +65,12 @@ pub trait Sink {
     /// Takes the status `OK`.
     fn ok(&mut self) {
         self.status("OK");
+    }
+
+    /// Takes a string, as [`bulk`](Self::bulk) does.
+    #[doc(hidden)]
+    fn shared_bulk(&mut self, bytes: SharedBytes) {
+        self.bulk((*bytes).as_ref());
     }
 
     /// Takes a note about the reply that follows, which only RESP3 sends.

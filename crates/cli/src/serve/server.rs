@@ -2,8 +2,8 @@
 //!
 //! Each turn feeds every connection that has something to do, and only then writes their replies.
 //! Another thread writes the log meanwhile, and wakes the connections whose replies wait for that, so
-//! the disk holds up no reader. A turn reads a bounded amount from each socket, so a busy client cannot
-//! shut the others out.
+//! the disk holds up no reader. A turn reads and writes a bounded amount on each socket, so a busy client
+//! cannot shut the others out.
 
 use std::collections::BTreeSet;
 use std::io::{self, ErrorKind, Write};
@@ -238,15 +238,15 @@ impl Server {
     /// Writes a socket's replies, and then closes it or schedules its next turn.
     fn flush(&mut self, token: Token) {
         let socket = &mut self.sockets[token.0];
-        let should_close = socket.connection.write_to(&socket.stream).is_err()
-            || socket.has_failed
-            || socket.connection.is_finished();
+        let has_more = socket.write();
+        let should_close =
+            has_more.is_err() || socket.has_failed || socket.connection.is_finished();
         let timer = socket.connection.deadline().filter(|_| !should_close);
         if timer != socket.timer {
             mem::replace(&mut socket.timer, timer).map(|old| self.timers.remove(&(old, token)));
             self.timers.extend(timer.map(|at| (at, token)));
         }
-        socket.is_scheduled = socket.wants_to_read();
+        socket.is_scheduled = socket.wants_to_read() || has_more.unwrap_or(false);
         if should_close {
             _ = self.poll.registry().deregister(&mut self.sockets.remove(token.0).stream);
         } else if socket.is_scheduled {

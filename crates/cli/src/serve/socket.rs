@@ -1,6 +1,6 @@
 //! One client's socket: its options, and reading from it.
 
-use std::io::{self, ErrorKind, Read};
+use std::io::{self, ErrorKind, Read, Write};
 use std::time::{Duration, Instant};
 
 use mio::net::TcpStream;
@@ -12,6 +12,9 @@ const KEEPALIVE: TcpKeepalive = TcpKeepalive::new()
     .with_time(Duration::from_secs(300))
     .with_interval(Duration::from_secs(100))
     .with_retries(3);
+
+/// The most bytes that one turn writes to a socket.
+const WRITE_SIZE: usize = 512 << 10;
 
 pub(super) fn set_options(stream: &TcpStream) -> io::Result<()> {
     stream.set_nodelay(true)?;
@@ -63,8 +66,34 @@ impl Socket {
         }
     }
 
+    /// Writes the replies that one turn has time for, and returns whether there may be more.
+    pub(super) fn write(&mut self) -> io::Result<bool> {
+        let mut stream = Limited { stream: &self.stream, left: WRITE_SIZE };
+        self.connection.write_to(&mut stream)?;
+        Ok(stream.left == 0)
+    }
+
     /// Returns whether there may be bytes to read, and the connection has room for them.
     pub(super) fn wants_to_read(&self) -> bool {
         self.is_readable && self.connection.wants_input()
+    }
+}
+
+/// A stream that has room for only so many more bytes, however quickly the client reads.
+struct Limited<'a> {
+    stream: &'a TcpStream,
+    left: usize,
+}
+
+impl Write for Limited<'_> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        if self.left == 0 {
+            return Err(ErrorKind::WouldBlock.into());
+        }
+        self.stream.write(&bytes[..bytes.len().min(self.left)]).inspect(|len| self.left -= len)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
     }
 }

@@ -92,7 +92,10 @@ answers! {
     u64 => |out, number| out.integer(number.cast_signed()),
     keyspace::LongDouble => |out, number| out.bulk(number.to_string().as_bytes()),
     f64 => |out, number| out.double(number),
-    keyspace::Value<'_> => |out, value| out.bulk(&value),
+    keyspace::Value<'_> => |out, value| match value.as_shared() {
+        Some(string) => out.shared_bulk(Box::new(string.clone())),
+        None => out.bulk(&value),
+    },
     keyspace::Ttl => |out, ttl| out.integer(ttl.into()),
 }
 

@@ -1,9 +1,10 @@
 //! Strings and counters.
 
-use keyspace::{Expiry, Keyspace, SetOptions};
+use keyspace::{Database, Expiry, Keyspace, SetOptions, Value};
+use redis_object::SharedString;
 
 use super::expiry::{Unit, naming_command};
-use super::{Answer, Out, send, send_each};
+use super::{Answer, Out, send};
 use crate::args::{Options, Word, integer, long_double, size};
 use crate::{Args, Error, Result, View};
 
@@ -35,6 +36,31 @@ impl<'a> Lifetime<'a> {
     fn expiry(&self) -> Result<Option<Expiry>> {
         self.expiry.map(|(unit, amount)| integer(amount).map(unit)).transpose()
     }
+}
+
+/// Sends the string that has been read from `key`.
+#[inline(always)]
+fn send_string(out: Out, db: &Database, key: &[u8], value: Option<Value<'_>>) {
+    match value.as_deref() {
+        None => out.null(),
+        Some(bytes) if bytes.len() < SharedString::MIN_LEN => out.bulk(bytes),
+        Some(bytes) => send_long_string(out, db, key, bytes),
+    }
+}
+
+#[cold]
+fn send_long_string(out: Out, db: &Database, key: &[u8], bytes: &[u8]) {
+    // The key may have expired since it was read.
+    match db.object(key).and_then(SharedString::of) {
+        Some(string) => out.shared_bulk(Box::new(string)),
+        None => out.bulk(bytes),
+    }
+}
+
+pub(crate) fn get(db: View, args: Args, out: Out) -> Result {
+    let [_, key] = args else { unreachable!("the arity is checked") };
+    send_string(out, &db, key, db.get(key)?);
+    Ok(())
 }
 
 pub(crate) fn set(db: &mut Keyspace, args: Args, out: Out) -> Result {
@@ -78,15 +104,15 @@ pub(crate) fn getex(db: &mut Keyspace, args: Args, out: Out) -> Result {
         lifetime.take(word, b"persist", &mut options)?;
     }
     if lifetime.keyword.is_none() {
-        return send(out, db.get(args[1]));
+        return get(View::from(&*db), args, out);
     }
-    let mut get = |expiry| match expiry {
+    let mut getex = |expiry| match expiry {
         Some(expiry) => db.getex(args[1], expiry),
         None => db.getex_persist(args[1]),
     };
     match lifetime
         .expiry()
-        .and_then(|expiry: Option<Expiry>| get(expiry).map_err(naming_command("getex")))
+        .and_then(|expiry: Option<Expiry>| getex(expiry).map_err(naming_command("getex")))
     {
         Ok(value) => value.send(out),
         Err(_) if db.get(args[1])?.is_none() => out.null(),
@@ -108,7 +134,10 @@ pub(crate) fn psetex(db: &mut Keyspace, args: Args, out: Out) -> Result {
 }
 
 pub(crate) fn mget(db: View, args: Args, out: Out) -> Result {
-    send_each(out, &args[1..], db.mget(&args[1..]))
+    let keys = &args[1..];
+    out.array(keys.len());
+    db.mget(keys).zip(keys).for_each(|(value, key)| send_string(out, &db, key, value));
+    Ok(())
 }
 
 /// Runs `write` on the keys and values of `MSET`, which stay on the stack unless they are many.
@@ -144,7 +173,6 @@ pub(crate) fn incrbyfloat(db: &mut Keyspace, args: Args, out: Out) -> Result {
 
 plain! {
     reads {
-        get(key);
         strlen(key);
         getrange(key, start: integer, end: integer);
     }

@@ -4,10 +4,10 @@ use std::mem;
 use std::ops::Range;
 
 use rdb::Compression;
-use redis_object::{End, Score, Value, format_score};
+use redis_object::{End, Score, SharedString, Value, format_score};
 use resp::{Encoder, Protocol, Sink};
-use sds::Sds;
 
+use super::EncodedCommands;
 use crate::{Effect, Side};
 
 /// The most arguments that are gathered into one command.
@@ -54,7 +54,9 @@ impl<'a> Derivation<'a> {
 /// The commands of one step.
 #[derive(Default)]
 pub(crate) struct CommandBuffer {
-    bytes: Sds,
+    encoded: EncodedCommands,
+    /// The journal's `shared_args`.
+    pub(crate) shared_args: Vec<SharedString>,
     /// How many there are, apart from `SELECT`s.
     count: usize,
     /// The database that the log has selected.
@@ -85,13 +87,13 @@ impl CommandBuffer {
 
     #[inline]
     pub(crate) fn len(&self) -> usize {
-        self.bytes.len()
+        self.encoded.len()
     }
 
     /// Gives `take` the commands and their number. It leaves the buffer empty.
-    pub(crate) fn drain<R>(&mut self, take: impl FnOnce(&mut Sds, usize) -> R) -> R {
+    pub(crate) fn drain<R>(&mut self, take: impl FnOnce(&mut EncodedCommands, usize) -> R) -> R {
         self.close();
-        take(&mut self.bytes, mem::take(&mut self.count))
+        take(&mut self.encoded, mem::take(&mut self.count))
     }
 
     /// Adds what has happened to a key.
@@ -182,14 +184,14 @@ impl CommandBuffer {
     }
 
     fn strings(&mut self, strings: &[&[u8]]) {
-        let mut wire = Encoder::new(&mut self.bytes, Protocol::Resp2);
+        let mut wire = Encoder::new(&mut self.encoded.bytes, Protocol::Resp2);
         strings.iter().for_each(|string| wire.bulk(string));
     }
 
     fn begin(&mut self, name: &str, args: usize) -> usize {
         self.close();
-        let start = self.bytes.len();
-        Encoder::new(&mut self.bytes, Protocol::Resp2).array(args);
+        let start = self.encoded.bytes.len();
+        Encoder::new(&mut self.encoded.bytes, Protocol::Resp2).array(args);
         self.strings(&[name.as_bytes()]);
         self.count += 1;
         start
@@ -197,7 +199,17 @@ impl CommandBuffer {
 
     fn command(&mut self, name: &str, args: &[&[u8]]) {
         self.begin(name, 1 + args.len());
-        self.strings(args);
+        if self.shared_args.is_empty() { self.strings(args) } else { self.strings_sharing(args) }
+    }
+
+    #[cold]
+    fn strings_sharing(&mut self, strings: &[&[u8]]) {
+        for &arg in strings {
+            match SharedString::find(&self.shared_args, arg) {
+                Some(string) => self.encoded.push_shared(string.clone()),
+                None => self.strings(&[arg]),
+            }
+        }
     }
 
     /// Adds an item to the last command if that has this name and key, or else to a new one.
@@ -206,7 +218,7 @@ impl CommandBuffer {
             Some(open)
                 if open.name == name
                     && open.args < MAX_ARGS
-                    && self.bytes[open.key.clone()] == *key =>
+                    && self.encoded.bytes[open.key.clone()] == *key =>
             {
                 open.args += item.len();
             }
@@ -214,7 +226,7 @@ impl CommandBuffer {
                 let args = 2 + item.len();
                 let start = self.begin(name, args);
                 self.strings(&[key]);
-                let end = self.bytes.len() - "\r\n".len();
+                let end = self.encoded.bytes.len() - "\r\n".len();
                 self.open =
                     Some(Open { name, start, key: end - key.len()..end, stated: args, args });
             }
@@ -225,10 +237,10 @@ impl CommandBuffer {
     /// Corrects the count of a command that items have joined. It was one digit.
     fn close(&mut self) {
         if let Some(Open { start, args, .. }) = self.open.take().filter(|it| it.args != it.stated) {
-            let (digits, at, len) = (number(args), start + 1, self.bytes.len());
-            self.bytes.resize(len + digits.len() - 1, 0);
-            self.bytes.copy_within(at + 1..len, at + digits.len());
-            self.bytes[at..][..digits.len()].copy_from_slice(&digits);
+            let (digits, at, len) = (number(args), start + 1, self.encoded.bytes.len());
+            self.encoded.bytes.resize(len + digits.len() - 1, 0);
+            self.encoded.bytes.copy_within(at + 1..len, at + digits.len());
+            self.encoded.bytes[at..][..digits.len()].copy_from_slice(&digits);
         }
     }
 }

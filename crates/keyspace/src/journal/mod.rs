@@ -1,13 +1,15 @@
 //! What a store learns of each step: how much has changed, the events, and the commands for its log.
 
 mod commands;
+mod encoded;
 mod events;
 
 use std::sync::{Arc, Mutex, PoisonError};
 
-use sds::Sds;
+use redis_object::SharedString;
 
 pub(crate) use self::commands::{CommandBuffer, Derivation};
+pub use self::encoded::EncodedCommands;
 pub use self::events::Change;
 pub(crate) use self::events::PendingEvents;
 use crate::Effect;
@@ -16,7 +18,7 @@ use crate::Effect;
 const OVERFLOW: usize = 8 << 20;
 
 /// Takes the commands so far of a step that has not ended, and leaves the buffer empty.
-pub type Overflow = Box<dyn FnMut(&mut Sds) + Send>;
+pub type Overflow = Box<dyn FnMut(&mut EncodedCommands) + Send>;
 
 /// Is shared by a journal and its host. A closure can move a keyspace out of its store, with the
 /// journal in it. The host then drops its share, and that journal records nothing more.
@@ -41,12 +43,20 @@ pub(crate) struct Journal {
     pub(crate) commands: Option<CommandBuffer>,
     /// What the step would have freed at once outside a store.
     pub(crate) dead: Dead,
+    /// The long arguments of the step's commands, which a key or the log can keep without a copy.
+    pub(crate) shared_args: Vec<SharedString>,
 }
 
 impl Journal {
     #[inline]
     pub(crate) fn has_host(&self) -> bool {
         Arc::strong_count(&self.link) > 1
+    }
+
+    #[cold]
+    pub(crate) fn set_shared_args(&mut self, args: &[SharedString]) {
+        self.shared_args = args.to_vec();
+        self.commands.iter_mut().for_each(|commands| commands.shared_args = args.to_vec());
     }
 
     /// Returns the buffer for one more command, if there is a log.

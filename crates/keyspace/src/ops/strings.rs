@@ -1,10 +1,10 @@
 //! Strings and counters.
 
-use redis_object::{Kind, StringRef, Value};
+use redis_object::{Kind, SharedString, StringRef, Value};
 
 use crate::gate::Slot;
 use crate::keyspace::Need;
-use crate::storage::entry::Content;
+use crate::storage::entry::{Content, Entry};
 use crate::{Database, Effect, Error, Event, Expiry, Keyspace, Result};
 
 const SET: Event = Event::of(Kind::String, "set");
@@ -56,7 +56,15 @@ impl SetOptions {
 }
 
 fn owned(slot: &Slot<'_>) -> Result<Option<Value<'static>>> {
-    Ok(slot.string()?.map(|string| string.value().into_owned()))
+    Ok(slot.string()?.map(|string| {
+        let shared = slot.entry().and_then(Entry::object).and_then(SharedString::of);
+        shared.map_or_else(|| string.value().into_owned(), Value::shared)
+    }))
+}
+
+#[inline]
+fn content(string: StringRef<'_>, shared: Option<SharedString>) -> Content<'_> {
+    shared.map_or(Content::String(string), |shared| Content::Object(shared.into()))
 }
 
 /// Strings. These take *O*(1) time a key, and allocate nothing.
@@ -104,8 +112,25 @@ impl Keyspace {
     }
 
     fn set_string(&mut self, key: &[u8], value: &[u8]) -> Result<()> {
+        if value.len() >= SharedString::MIN_LEN {
+            return self.set_long(key, value);
+        }
         let string = StringRef::new(value, &self.context.config.limits)?;
         self.write_string(key, string, SET)
+    }
+
+    #[cold]
+    fn set_long(&mut self, key: &[u8], value: &[u8]) -> Result<()> {
+        self.set_with(key, value, SetOptions::new()).map(drop)
+    }
+
+    /// Returns the owner of `value`, if that is an argument that a store's step may keep.
+    #[inline]
+    fn shared_arg(&mut self, value: &[u8]) -> Option<SharedString> {
+        if value.len() < SharedString::MIN_LEN {
+            return None;
+        }
+        SharedString::find(&self.context.journal()?.shared_args, value).cloned()
     }
 
     /// Stores a string as the options say, and returns whether it did.
@@ -150,6 +175,7 @@ impl Keyspace {
         look: impl FnOnce(&Slot<'_>) -> Result<T>,
     ) -> Result<(bool, T)> {
         let string = StringRef::new(value, &self.context.config.limits)?;
+        let shared = self.shared_arg(value);
         self.write(Need::Memory, key, |slot| {
             let deadline = match options.lifetime {
                 Lifetime::Endless => None,
@@ -159,7 +185,7 @@ impl Keyspace {
             let seen = look(slot)?;
             let applies = options.must_exist.is_none_or(|must| must == slot.exists());
             if applies {
-                slot.replace(Content::String(string), deadline, SET);
+                slot.replace(content(string, shared), deadline, SET);
                 if let Lifetime::Until(_) = options.lifetime {
                     slot.recorder.raise(Event::EXPIRE);
                 }
@@ -253,9 +279,11 @@ impl Keyspace {
         let longest = pairs.iter().map(|(_, value)| value.as_ref().len()).max().unwrap_or(0);
         self.context.config.limits.string_len(longest as u64)?;
         for (key, value) in pairs {
-            let string = StringRef::new(value.as_ref(), &self.context.config.limits)?;
+            let value = value.as_ref();
+            let string = StringRef::new(value, &self.context.config.limits)?;
+            let shared = self.shared_arg(value);
             self.with_slot(self.selected, key.as_ref(), |slot| {
-                slot.replace(Content::String(string), None, SET);
+                slot.replace(content(string, shared), None, SET);
             });
         }
         Ok(())
@@ -267,10 +295,11 @@ impl Keyspace {
     pub fn append(&mut self, key: impl AsRef<[u8]>, bytes: impl AsRef<[u8]>) -> Result<usize> {
         const APPEND: Event = Event::of(Kind::String, "append");
         let bytes = bytes.as_ref();
+        let shared = self.shared_arg(bytes);
         self.write(Need::Memory, key.as_ref(), |slot| {
             let Some(offset) = slot.string()?.map(|string| string.value().len()) else {
                 let string = StringRef::new(bytes, slot.recorder.limits)?;
-                slot.replace(Content::String(string), None, APPEND);
+                slot.replace(content(string, shared), None, APPEND);
                 return Ok(bytes.len());
             };
             slot.patch(offset, bytes, APPEND)

@@ -180,15 +180,21 @@ impl<'a> Call<'a> {
                 if is_lone_write {
                     self.retry_log();
                 }
-                self.step(|State { keyspace, .. }, session| {
-                    if is_lone_write {
-                        shared.check_writable()?;
-                    }
-                    keyspace.select(db)?;
-                    other.run(keyspace, args, out)?;
-                    session.db = keyspace.selected();
-                    Ok(())
-                })
+                self.step(
+                    #[inline(always)]
+                    |State { keyspace, .. }, session| {
+                        if is_lone_write {
+                            shared.check_writable()?;
+                        }
+                        keyspace.select(db)?;
+                        if !session.shared_args.is_empty() {
+                            keyspace.share_args(&session.shared_args);
+                        }
+                        other.run(keyspace, args, out)?;
+                        session.db = keyspace.selected();
+                        Ok(())
+                    },
+                )
             }
         }
     }

@@ -6,10 +6,11 @@ use std::time::{Duration, Instant};
 use std::{fmt, mem};
 
 use command::{Args, Encoder, Sink};
-use resp::{RequestLimits, RequestParser};
+use resp::{Request, RequestLimits, RequestParser};
 
 use super::buffers::{ByteQueue, KEPT, Output};
 use super::handle::{Origin, SessionHandle};
+use super::long_args::LongArgs;
 use super::registry::ClientRegistry;
 use crate::error::StoreError;
 use crate::store::Store;
@@ -52,6 +53,10 @@ pub struct Connection {
     parser: RequestParser,
     /// What has arrived and has not been run.
     input: ByteQueue,
+    /// The arguments that have been taken out of the first request in `input`.
+    long_args: LongArgs,
+    /// Whether the last run stopped for want of input.
+    is_starved: bool,
     output: Output,
     /// The log's position as of the last replies that were released.
     committed: u64,
@@ -95,6 +100,8 @@ impl Store {
             waker,
             parser,
             input,
+            long_args: LongArgs::default(),
+            is_starved: false,
             output,
             committed,
             limits,
@@ -167,6 +174,9 @@ impl Connection {
                 Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
                 Err(error) => return Err(error),
             }
+        }
+        if !self.output.dead.is_empty() {
+            self.handle.store.shared().free(mem::take(&mut self.output.dead));
         }
         let is_behind = self.unlogged() > MAX_UNLOGGED;
         if was_paused && !is_behind && !self.is_full() && self.output.len() < PAUSE_MESSAGES {
@@ -259,10 +269,23 @@ impl Connection {
                 input.push(&bytes[used..]);
             }
         } else {
-            input.push(bytes);
+            input.push(self.long_args.fill(bytes));
             input.consume(self.run(input.as_bytes()));
         }
-        self.input = if self.is_closing { ByteQueue::default() } else { input };
+        if mem::take(&mut self.is_starved) && input.len() > 0 {
+            self.long_args.detach(&self.parser, &mut input);
+        }
+        self.input = input;
+        if self.is_closing {
+            self.drop_input();
+        }
+    }
+
+    #[cold]
+    fn drop_input(&mut self) {
+        self.input = ByteQueue::default();
+        self.handle.session.shared_args.extend(self.long_args.take().1);
+        self.handle.release_shared_args();
     }
 
     /// Runs the requests that `input` starts with, and returns their size.
@@ -289,6 +312,10 @@ impl Connection {
                 Ok(Some(request)) => {
                     used += request.size();
                     let out = &mut Encoder::new(&mut self.output, self.handle.session.protocol);
+                    if !self.long_args.is_empty() {
+                        run_with_long_args(&mut self.handle, request, &mut self.long_args, out);
+                        continue;
+                    }
                     request.with_args(|args| match args {
                         [] => {}
                         _ if request.is_inline() && is_http(args) => self.is_closing = true,
@@ -296,7 +323,7 @@ impl Connection {
                     });
                 }
                 Ok(None) => {
-                    self.is_closing = self.has_input_ended;
+                    (self.is_closing, self.is_starved) = (self.has_input_ended, true);
                     return used;
                 }
                 Err(cause) => {
@@ -326,7 +353,7 @@ impl Connection {
     }
 
     fn enforce_limits(&mut self) {
-        let (is_full, waiting) = (self.is_full(), self.input.len());
+        let (is_full, waiting) = (self.is_full(), self.input.len() + self.long_args.len());
         let limit = self.effective(self.limits.output);
         // With no limit on replies, a client may take as long as it likes to read them.
         let is_stuck = (limit != usize::MAX || self.handle.is_killed())
@@ -351,13 +378,31 @@ impl Connection {
     fn close_with(&mut self, error: &str) {
         self.output.ceiling = usize::MAX;
         Encoder::new(&mut self.output, self.handle.session.protocol).error(error);
-        (self.input, self.is_closing) = (ByteQueue::default(), true);
+        self.is_closing = true;
+        self.drop_input();
     }
 
     fn abandon(&mut self) {
-        (self.input, self.output, self.stalled_since) = Default::default();
+        (self.output, self.stalled_since) = Default::default();
         self.is_closing = true;
+        self.drop_input();
     }
+}
+
+#[cold]
+fn run_with_long_args(
+    handle: &mut SessionHandle,
+    request: Request<'_>,
+    long_args: &mut LongArgs,
+    out: &mut dyn Sink,
+) {
+    let (indexes, strings) = long_args.take();
+    let mut args = Vec::from_iter(request.args());
+    indexes.into_iter().zip(&strings).for_each(|(index, string)| args[index] = string);
+    handle.session.shared_args.clone_from(&strings);
+    handle.run(&args, out);
+    drop(strings);
+    handle.release_shared_args();
 }
 
 /// Returns whether a line is part of an HTTP request. A web page can make a browser send one to

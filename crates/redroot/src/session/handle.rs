@@ -55,6 +55,7 @@ impl SessionHandle {
             reply_mode: ReplyMode::On,
             forced_reply: None,
             transaction: None,
+            shared_args: Vec::new(),
             watcher: Watcher::default(),
             subscriber,
             has_held_messages: false,
@@ -103,7 +104,7 @@ impl SessionHandle {
 
     /// Runs a command, and sends its reply unless it blocks. The reply must not reach the client
     /// before the log has reached the session's `unanswered_position`.
-    #[inline]
+    #[inline(always)]
     pub(super) fn run(&mut self, args: Args<'_>, out: &mut dyn Sink) {
         if self.session.reply_mode == ReplyMode::On {
             Call::new(self.store.shared(), &self.registry, &mut self.session).dispatch(args, out);
@@ -125,6 +126,11 @@ impl SessionHandle {
         if session.reply_mode == ReplyMode::SkipThis {
             session.reply_mode = ReplyMode::On;
         }
+    }
+
+    /// Lets go of the last command's shared arguments.
+    pub(super) fn release_shared_args(&mut self) {
+        self.store.shared().release(mem::take(&mut self.session.shared_args));
     }
 
     /// Sends the reply of its blocking pop if that has ended, and returns whether it has.

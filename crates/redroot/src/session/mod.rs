@@ -6,6 +6,7 @@ mod client;
 mod commands;
 mod connection;
 mod handle;
+mod long_args;
 mod pushes;
 mod registry;
 mod slowlog;

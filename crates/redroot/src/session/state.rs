@@ -6,6 +6,7 @@ use std::time::Instant;
 
 use adlist::Handle;
 use command::{Protocol, Sink};
+use redis_object::SharedString;
 
 use super::commands::{Blocked, Transaction};
 use super::registry::{Activity, ClientInfo};
@@ -34,6 +35,8 @@ pub(super) struct Session {
     /// The status of a command that has switched replies on, which is sent although they were off.
     pub(super) forced_reply: Option<&'static str>,
     pub(super) transaction: Option<Transaction>,
+    /// The owners of those arguments of the running command that need not be copied.
+    pub(super) shared_args: Vec<SharedString>,
     pub(super) watcher: Watcher,
     pub(super) subscriber: Subscriber,
     /// Whether a transaction has held messages back, whose channels it may have left since.

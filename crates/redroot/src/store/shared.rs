@@ -11,7 +11,9 @@ use std::task::{Poll, Waker};
 use std::time::Instant;
 
 use keyspace::Keyspace;
+use keyspace::host::Dead;
 use parking_lot::{RwLock, RwLockReadGuard, RwLockWriteGuard};
+use redis_object::SharedString;
 
 use super::background::Background;
 use super::jobs::Jobs;
@@ -159,6 +161,19 @@ impl Shared {
                 _ = self.log.commit(position);
                 resume_unwind(panic)
             }
+        }
+    }
+
+    /// Has these freed in the background, if there is a thread for that.
+    pub(crate) fn free(&self, dead: Dead) {
+        self.background.free(dead);
+    }
+
+    /// Drops the strings that have other owners, and has the rest freed in the background.
+    pub(crate) fn release(&self, mut strings: Vec<SharedString>) {
+        strings.retain(SharedString::is_unique);
+        if !strings.is_empty() {
+            self.free(vec![Box::new(strings)]);
         }
     }
 

@@ -13,7 +13,7 @@ use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
 
-use sds::Sds;
+use keyspace::host::EncodedCommands;
 
 use self::failure::{Failure, Repair};
 use self::queue::Queue;
@@ -75,6 +75,14 @@ impl State {
     }
 }
 
+fn write_batch(file: &OpenFile, commands: &EncodedCommands) -> Result {
+    if let Some(bytes) = commands.as_contiguous() {
+        return file.write([&aof::header(bytes), bytes]);
+    }
+    file.write([&aof::header_of_pieces(commands.pieces())])?;
+    commands.pieces().try_for_each(|piece| file.write([piece]))
+}
+
 impl Log {
     /// Goes on with a file that has been replayed.
     pub(super) fn resume(&self, file: OpenFile, sizes: Sizes) {
@@ -104,18 +112,21 @@ impl Log {
     }
 
     /// Queues the `count` commands that are or end a step, and returns its position.
-    pub(crate) fn append(&self, commands: &mut Sds, count: usize) -> u64 {
+    pub(crate) fn append(&self, commands: &mut EncodedCommands, count: usize) -> u64 {
         let queue = &mut lock(&self.state).queue;
         queue.push_step(commands, count);
         queue.end()
     }
 
     /// Writes out the commands so far of a step that is too large to hold in memory.
-    pub(crate) fn append_part(&self, commands: &mut Sds) {
+    pub(crate) fn append_part(&self, commands: &mut EncodedCommands) {
+        // Shared arguments are in memory anyway, so writing them now would save none.
+        let is_mostly_shared = commands.bytes.len() < commands.len() / 64;
         let mut state = lock(&self.state);
         state.queue.push_part(commands);
         let end = state.queue.end();
-        let mut state = self.write_until(state, false, |state| state.written >= end);
+        let is_done = |state: &State| is_mostly_shared || state.written >= end;
+        let mut state = self.write_until(state, false, is_done);
         // The step hears of a failure when it commits.
         if state.failure.is_some() && state.queue.len() > MAX_BACKLOG {
             state.abandon_queue();
@@ -172,16 +183,18 @@ impl Log {
             && let Some(batch) = state.queue.pop()
         {
             drop(state);
-            let header = aof::header(&batch.commands);
-            let outcome = file.as_ref().map_or(Ok(()), |it| it.write([&header, &batch.commands]));
-            state = lock(&self.state);
+            let outcome = file.as_ref().map_or(Ok(()), |file| write_batch(file, &batch.commands));
             if outcome.is_err() {
+                state = lock(&self.state);
                 state.queue.unpop(batch);
                 return (state, outcome);
             }
-            state.sizes.current += (header.len() + batch.commands.len()) as u64;
-            state.written = batch.end;
-            state.queue.recycle(batch);
+            // A large batch is freed before the lock is taken, since every step needs that.
+            let (len, end, spare) = (batch.commands.len(), batch.end, batch.into_spare());
+            state = lock(&self.state);
+            state.sizes.current += (aof::HEADER_LEN + len) as u64;
+            state.written = end;
+            spare.into_iter().for_each(|spare| state.queue.recycle(spare));
         }
         (state, Ok(()))
     }

@@ -7,28 +7,37 @@ use std::collections::VecDeque;
 use std::mem;
 
 use aof::HEADER_LEN;
-use sds::Sds;
+use keyspace::host::EncodedCommands;
+use redis_object::SharedString;
 
 const MULTI: &[u8] = b"*1\r\n$5\r\nMULTI\r\n";
 const EXEC: &[u8] = b"*1\r\n$4\r\nEXEC\r\n";
 /// Commands of this size become a batch as they are, and are not copied. No larger buffer is reused.
 const LARGE: usize = 64 << 10;
+const _: () = assert!(LARGE < SharedString::MIN_LEN, "commands that are copied share nothing");
 /// A batch of this size takes no more steps, since a replay holds each batch whole.
 const FULL: usize = 1 << 20;
 
 /// The commands of one write to the file.
 pub(super) struct Batch {
-    pub(super) commands: Sds,
+    pub(super) commands: EncodedCommands,
     /// The position after it.
     pub(super) end: u64,
     is_sealed: bool,
+}
+
+impl Batch {
+    /// Returns the buffer if it is worth [recycling](Queue::recycle), and frees any other.
+    pub(super) fn into_spare(self) -> Option<EncodedCommands> {
+        Some(self.commands).filter(|it| it.len() <= LARGE && it.bytes.capacity() <= LARGE)
+    }
 }
 
 #[derive(Default)]
 pub(super) struct Queue {
     batches: VecDeque<Batch>,
     /// The buffer of a batch that has been written, reused to avoid allocating.
-    spare: Sds,
+    spare: EncodedCommands,
     /// The position after the last batch.
     end: u64,
     /// Whether a step has queued its `MULTI`, and not yet its `EXEC`.
@@ -47,7 +56,7 @@ impl Queue {
 
     /// Takes the commands of a step, or the last of them. `count` is how many those are.
     #[inline]
-    pub(super) fn push_step(&mut self, commands: &mut Sds, count: usize) {
+    pub(super) fn push_step(&mut self, commands: &mut EncodedCommands, count: usize) {
         if self.batches.back().is_some_and(|last| last.commands.len() >= FULL) {
             self.seal();
         }
@@ -65,7 +74,7 @@ impl Queue {
     }
 
     /// Takes some commands of a step that spans batches.
-    pub(super) fn push_part(&mut self, commands: &mut Sds) {
+    pub(super) fn push_part(&mut self, commands: &mut EncodedCommands) {
         if !mem::replace(&mut self.is_step_open, true) {
             // If the step is torn, its first batch goes with it. So no other step may be in that.
             self.seal();
@@ -79,7 +88,7 @@ impl Queue {
         self.batches.back_mut().into_iter().for_each(|last| last.is_sealed = true);
     }
 
-    fn take(&mut self, commands: &mut Sds) {
+    fn take(&mut self, commands: &mut EncodedCommands) {
         if commands.len() >= LARGE {
             self.end += (HEADER_LEN + commands.len()) as u64;
             self.batches.push_back(Batch {
@@ -88,8 +97,8 @@ impl Queue {
                 is_sealed: true,
             });
         } else if !commands.is_empty() {
-            self.put(commands);
-            commands.clear();
+            self.put(&commands.bytes);
+            commands.bytes.clear();
         }
     }
 
@@ -100,7 +109,7 @@ impl Queue {
             self.batches.push_back(Batch { commands, end: self.end, is_sealed: false });
         }
         let last = self.batches.back_mut().expect("there is an open batch");
-        last.commands.extend_from_slice(bytes);
+        last.commands.bytes.extend_from_slice(bytes);
         self.end += bytes.len() as u64;
         last.end = self.end;
     }
@@ -115,11 +124,9 @@ impl Queue {
         self.batches.push_front(Batch { is_sealed: true, ..batch });
     }
 
-    pub(super) fn recycle(&mut self, Batch { mut commands, .. }: Batch) {
-        if commands.capacity() <= LARGE {
-            commands.clear();
-            self.spare = commands;
-        }
+    pub(super) fn recycle(&mut self, mut commands: EncodedCommands) {
+        commands.bytes.clear();
+        self.spare = commands;
     }
 
     /// Drops the batches up to `position`.

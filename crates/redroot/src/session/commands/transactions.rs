@@ -2,6 +2,7 @@
 
 use command::{Args, Error, Flags, Result};
 use keyspace::Value;
+use redis_object::SharedString;
 
 use super::Out;
 use crate::session::call::Call;
@@ -11,6 +12,8 @@ use crate::session::table::Command;
 #[derive(Default)]
 pub(in crate::session) struct Transaction {
     queue: Vec<(Command, Vec<Value<'static>>)>,
+    /// The arguments in the queue that are shared, and not copies.
+    shared_args: Vec<SharedString>,
     /// Those of all the commands together.
     flags: Flags,
     bytes: usize,
@@ -51,7 +54,13 @@ impl Call<'_> {
             return Err(Error::new("ERR the transaction exceeds client-query-buffer-limit"));
         }
         transaction.flags |= command.flags();
-        transaction.queue.push((command, args.iter().map(|arg| Value::copied(arg)).collect()));
+        let shared_args = &self.session.shared_args;
+        let keep = |arg: &&[u8]| match SharedString::find(shared_args, arg) {
+            Some(string) => Value::shared(string.clone()),
+            None => Value::copied(arg),
+        };
+        transaction.queue.push((command, args.iter().map(keep).collect()));
+        transaction.shared_args.extend_from_slice(shared_args);
         Ok(())
     }
 
@@ -131,6 +140,9 @@ pub(in crate::session) fn exec(call: &mut Call, _: Args, out: Out) -> Result {
             return Ok(());
         }
         state.keyspace.waive_limit();
+        if !transaction.shared_args.is_empty() {
+            state.keyspace.share_args(&transaction.shared_args);
+        }
         out.array(transaction.len());
         for (command, args) in &transaction.queue {
             let args = Vec::from_iter(args.iter().map(AsRef::as_ref));
@@ -139,6 +151,8 @@ pub(in crate::session) fn exec(call: &mut Call, _: Args, out: Out) -> Result {
         }
         Ok(())
     })?;
+    drop(transaction.queue);
+    shared.release(transaction.shared_args);
     (call.session.last_command, call.session.has_held_messages) = ("exec", true);
     if writes {
         call.session.unanswered_position = call.session.position;
