@@ -142,7 +142,7 @@ fn explain_draws_each_structure_as_it_is_and_abridges_a_large_one() {
         ),
         (
             format!("zadd k{}", many(20_000, |n| format!(" {n} m{n}"))),
-            &["20000 entries in", "level 2 ", "dict: "],
+            &["20000 entries on 3 levels", "[ 128 ] ⋯ 157 in all", "packed table: 20000 records"],
         ),
     ];
     for (setup, signs) in cases {
@@ -152,7 +152,5 @@ fn explain_draws_each_structure_as_it_is_and_abridges_a_large_one() {
             "{drawing}"
         );
     }
-    let growing = output(&[], many(600, |n| format!("zadd k 1 m{n}\nexplain k\n")).as_bytes());
-    assert!(growing.contains("old table") && growing.contains("rehash index"));
     assert!(run(&[], b"explain absent").stdout.contains("no such key"));
 }

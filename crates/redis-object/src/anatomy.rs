@@ -32,11 +32,11 @@ pub enum Anatomy<'a> {
     /// A large hash or set.
     Packed(dict::packed::Stats),
     /// A large sorted set.
-    SkipList {
+    Ranked {
         /// The table of its members.
-        index: dict::Stats,
-        /// Each node's number of entries, and the span of each of its links, lowest first.
-        towers: Vec<(usize, Vec<usize>)>,
+        members: dict::packed::Stats,
+        /// The tree that orders them, from the root down: the members in or under each node.
+        levels: Vec<Vec<usize>>,
     },
     /// A quicklist that is only its one node.
     ShortList(ZiplistRef<'a>),

@@ -71,7 +71,7 @@ pub enum Encoding {
     Intset,
     /// A large hash or set.
     Hashtable,
-    /// A large sorted set: a skip list, with a hash table beside it.
+    /// A large sorted set: a hash table, and a tree in the place of Redis's skip list.
     Skiplist,
 }
 

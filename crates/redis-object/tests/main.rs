@@ -5,6 +5,7 @@ mod encodings;
 mod memory;
 mod scores;
 mod serde;
+mod sorted_sets;
 
 use redis_object::{Limits, ListLayout};
 

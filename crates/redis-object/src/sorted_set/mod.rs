@@ -1,9 +1,8 @@
-//! Sorted sets: a ziplist, and then a skip list with a hash table.
+//! Sorted sets: a ziplist, and then a hash table with a ranked tree.
 
-mod index;
 mod large;
-mod member;
-mod prefix;
+mod members;
+mod order;
 mod score;
 mod small;
 
@@ -14,9 +13,7 @@ use std::ops::{Range, RangeBounds};
 use rand::{Rng, RngExt};
 use ziplist::Ziplist;
 
-use self::index::Index;
 use self::large::Ranked;
-use self::member::Member;
 pub use self::score::{format_score, parse_score};
 use crate::compact::{Bounds, Pairs, ROOM};
 use crate::pick::{clamp, narrow, sample};
@@ -45,7 +42,7 @@ iterator! {
     /// Members of a [`SortedSet`], with their scores.
     Scored reversibly yields (Value<'a>, Score) {
         Ziplist(Pairs<'a>) => small::pair,
-        Skiplist(skiplist::Iter<'a, Score, Member>) => large::pair,
+        Tree(large::Records<'a>) => members::pair,
     }
 }
 
@@ -73,7 +70,7 @@ impl SortedSet {
     #[cold]
     fn expanded(list: &Ziplist, limits: &Limits) -> Self {
         let members = Pairs::of(list).map(small::pair);
-        Self(Tagged::large(Ranked::from_sorted(Index::new(limits), members)))
+        Self(Tagged::large(Ranked::new(members, list.len() / 2, limits.hasher())))
     }
 
     #[inline]
@@ -84,9 +81,8 @@ impl SortedSet {
     pub(crate) fn anatomy(&self) -> Anatomy<'_> {
         match self.0.get() {
             Compact(list) => Anatomy::Ziplist(list),
-            Large(Ranked { index, order }) => {
-                let towers = order.nodes().map(|node| (node.len(), node.spans().collect()));
-                Anatomy::SkipList { index: index.stats(), towers: towers.collect() }
+            Large(Ranked { members, order }) => {
+                Anatomy::Ranked { members: members.table().stats(), levels: order.levels() }
             }
         }
     }
@@ -102,7 +98,7 @@ impl SortedSet {
     pub fn score(&self, member: &[u8]) -> Option<Score> {
         match self.0.get() {
             Compact(list) => small::find(list, member).map(|(_, score)| score),
-            Large(set) => set.index.get(member).map(|member| member.score()),
+            Large(set) => set.score(member),
         }
     }
 
@@ -112,10 +108,7 @@ impl SortedSet {
     pub fn rank(&self, member: &[u8]) -> Option<(usize, Score)> {
         match self.0.get() {
             Compact(list) => small::find(list, member),
-            Large(set) => {
-                let score = set.index.get(member)?.score();
-                Some((set.order.rank(score, member)?, score))
-            }
+            Large(set) => set.rank(member),
         }
     }
 
@@ -159,7 +152,7 @@ impl SortedSet {
 
     #[cold]
     fn expand_with(&mut self, member: &[u8], score: Score, limits: &Limits) {
-        let mut set = Ranked::from_sorted(Index::new(limits), self.iter());
+        let mut set = Ranked::new(self.iter(), self.len(), limits.hasher());
         set.update(member, |_| Some(score));
         self.0 = Tagged::large(set);
     }
@@ -188,48 +181,51 @@ impl SortedSet {
     }
 
     /// Returns the members with their scores, from the lowest.
+    #[inline]
     pub fn iter(&self) -> Scored<'_> {
         self.range(0..usize::MAX)
     }
 
     /// Returns the members whose ranks are in `ranks`. Ranks past the end are ignored.
     #[doc(alias = "ZRANGE")]
+    #[inline]
     pub fn range(&self, ranks: Range<usize>) -> Scored<'_> {
         Scored(match self.0.get() {
             Compact(list) => Walk::Ziplist(narrow(Pairs::of(list), ranks)),
-            Large(set) => Walk::Skiplist(set.order.range(ranks)),
+            Large(set) => Walk::Tree(set.range(clamp(ranks, self.len()))),
         })
     }
 
     /// Returns the ranks of the members whose scores are in `scores`.
     #[doc(alias("ZRANGEBYSCORE", "ZCOUNT"))]
     pub fn score_ranks(&self, scores: impl RangeBounds<Score>) -> Range<usize> {
-        match self.0.get() {
-            Compact(list) => ranks(self.len(), scores, |bound, before| {
-                small::partition_point(list, |score, _| before(&score, bound))
-            }),
-            Large(set) => set.order.score_ranks(scores),
-        }
+        ranks(self.len(), scores, |&bound, side| match (self.0.get(), side) {
+            (Compact(list), _) => {
+                small::partition_point(list, |score, _| side.holds(&score, &bound))
+            }
+            (Large(set), Side::Below) => set.order.count_scores(|score| score < bound.get()),
+            (Large(set), Side::AtOrBelow) => set.order.count_scores(|score| score <= bound.get()),
+        })
     }
 
     /// Returns the ranks of the members between two bounds. All scores should be equal.
     #[doc(alias("ZRANGEBYLEX", "ZLEXCOUNT"))]
     pub fn member_ranks(&self, low: Bound<&[u8]>, high: Bound<&[u8]>) -> Range<usize> {
-        match self.0.get() {
-            Compact(list) => ranks::<[u8]>(self.len(), (low, high), |bound, before| {
-                small::partition_point(list, |_, member| member.with_bytes(|it| before(it, bound)))
+        ranks::<[u8]>(self.len(), (low, high), |bound, side| match self.0.get() {
+            Compact(list) => small::partition_point(list, |_, member| {
+                member.with_bytes(|member| side.holds(member, bound))
             }),
-            Large(set) => set.order.member_ranks::<[u8]>((low, high)),
-        }
+            Large(set) => set.order.count_ids(|id| side.holds(set.members.get(id).0, bound)),
+        })
     }
 
     /// Visits a few members, or all of a small set, and returns the cursor for the next call.
     ///
     /// A scan starts and ends at 0, and meets every member that is there all along.
     #[doc(alias = "ZSCAN")]
-    pub fn scan<'a>(&'a self, cursor: u64, mut visit: impl FnMut((Value<'a>, Score))) -> u64 {
+    pub fn scan<'a>(&'a self, cursor: u64, visit: impl FnMut((Value<'a>, Score))) -> u64 {
         if let Large(set) = self.0.get() {
-            return set.index.table().scan(cursor, |it| visit((it.key().into(), it.score())));
+            return set.members.scan(cursor, visit);
         }
         self.iter().for_each(visit);
         0
@@ -244,30 +240,45 @@ impl SortedSet {
     /// Returns `amount` different members with their scores, or all if there are fewer.
     pub fn sample(&self, rng: &mut (impl Rng + ?Sized), amount: usize) -> Vec<(Value<'_>, Score)> {
         let Large(set) = self.0.get() else { return sample(self.iter(), rng, amount) };
-        let members = set.index.table().sample(rng, amount).into_iter();
-        members.map(|member| large::pair((member.score(), member))).collect()
+        set.members.table().sample(rng, amount).into_iter().map(members::pair).collect()
     }
 
     pub(crate) fn dispose(self, bytes: usize) -> Option<Disposal> {
-        let Ranked { index, order } = self.0.into_large()?;
-        Disposal::new(index.into_table().into_iter().zip(order), bytes)
+        Disposal::new(self.0.into_large()?.into_pieces(), bytes)
     }
 }
 
-/// Turns bounds into ranks, given a way to `count` the items that stand in some order to a bound.
-fn ranks<T: Ord + ?Sized>(
+/// Which items to count, given a bound.
+#[derive(Clone, Copy)]
+enum Side {
+    Below,
+    AtOrBelow,
+}
+
+impl Side {
+    #[inline]
+    fn holds<T: Ord + ?Sized>(self, item: &T, bound: &T) -> bool {
+        match self {
+            Self::Below => item < bound,
+            Self::AtOrBelow => item <= bound,
+        }
+    }
+}
+
+/// Turns bounds into ranks, given a way to `count` the items on one side of a bound.
+fn ranks<T: ?Sized>(
     len: usize,
     bounds: impl RangeBounds<T>,
-    count: impl Fn(&T, fn(&T, &T) -> bool) -> usize,
+    count: impl Fn(&T, Side) -> usize,
 ) -> Range<usize> {
     let start = match bounds.start_bound() {
-        Included(low) => count(low, T::lt),
-        Excluded(low) => count(low, T::le),
+        Included(low) => count(low, Side::Below),
+        Excluded(low) => count(low, Side::AtOrBelow),
         Unbounded => 0,
     };
     let end = match bounds.end_bound() {
-        Included(high) => count(high, T::le),
-        Excluded(high) => count(high, T::lt),
+        Included(high) => count(high, Side::AtOrBelow),
+        Excluded(high) => count(high, Side::Below),
         Unbounded => len,
     };
     start..end.max(start)
@@ -289,7 +300,7 @@ impl Collection for SortedSet {
 
     fn reserve(&mut self, additional: usize) {
         if let Large(set) = self.0.get_mut() {
-            set.index.reserve(additional);
+            set.members.reserve(additional);
         }
     }
 
@@ -297,7 +308,7 @@ impl Collection for SortedSet {
     fn len(&self) -> usize {
         match self.0.get() {
             Compact(list) => list.len() / 2,
-            Large(set) => set.order.len(),
+            Large(set) => set.members.table().len(),
         }
     }
 

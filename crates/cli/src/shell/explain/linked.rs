@@ -7,9 +7,8 @@ use redroot::ziplist::ZiplistRef;
 
 use super::{abridged, bytes, counted, draw_ends};
 
-/// The most nodes of a skip list that are drawn, and the columns that each gets.
-const TOWERS: usize = 8;
-const COLUMN: usize = 9;
+/// The most nodes that are drawn on each level of a tree.
+const NODES_A_LEVEL: usize = 6;
 
 pub(super) fn quicklist(page: &mut String, list: &Quicklist) {
     let (nodes, options) = (list.nodes().len(), list.options());
@@ -53,31 +52,27 @@ pub(super) fn list(page: &mut String, list: &List) {
     });
 }
 
-/// Draws the first towers. Each is a node's number of entries, and its links' spans.
-pub(super) fn skip_list(page: &mut String, towers: &[(usize, Vec<usize>)]) {
-    let entries: usize = towers.iter().map(|tower| tower.0).sum();
-    let (shown, levels) =
-        (&towers[..towers.len().min(TOWERS)], towers.first().map_or(0, |head| head.1.len()));
+/// Draws the first nodes of each level, from the root down.
+pub(super) fn tree(page: &mut String, levels: &[Vec<usize>]) {
+    let entries = levels.first().map_or(0, |root| root.iter().sum());
     line!(
         page,
-        "skip list: {} in {} on {}; a link's span is the entries that it passes",
+        "B+-tree: {} on {}; a node shows the entries in or under it",
         counted(entries, "entry"),
-        counted(towers.len(), "node"),
-        counted(levels, "level")
+        counted(levels.len(), "level")
     );
-    for level in (0..levels).rev() {
-        let cells = shown.iter().map(|(_, spans)| match spans.get(level) {
-            Some(span) => format!("■{:─<1$}", format!("─{span}"), COLUMN - 1),
-            None => "─".repeat(COLUMN),
-        });
-        let on_level = towers.iter().filter(|tower| tower.1.len() > level).count();
-        let end = if shown.len() < towers.len() {
-            format!("⋯ {}", counted(on_level, "tower"))
-        } else {
-            "┤".into()
+    for (depth, nodes) in levels.iter().enumerate() {
+        let name = match depth {
+            0 => "root",
+            _ if depth == levels.len() - 1 => "leaves",
+            _ => "branches",
         };
-        line!(page, "  level {:<2} {}{end}", level + 1, String::from_iter(cells));
+        let shown = nodes.iter().take(NODES_A_LEVEL).map(|len| format!(" [ {len} ]"));
+        let rest = (nodes.len() > NODES_A_LEVEL).then(|| format!(" ⋯ {} in all", nodes.len()));
+        line!(page, "  {name:12}{}", String::from_iter(shown.chain(rest)));
     }
-    let lens = String::from_iter(shown.iter().map(|(len, _)| format!("{len:<COLUMN$}")));
-    line!(page, "  entries  {}", lens.trim_end());
+    line!(
+        page,
+        "  An entry is a score and the id of a record, which holds the score and the member."
+    );
 }

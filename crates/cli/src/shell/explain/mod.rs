@@ -86,10 +86,10 @@ pub(super) fn key(keyspace: &Keyspace, db: usize, key: &[u8]) -> Result<String, 
         Some(Anatomy::LinkedList(list)) => linked::list(page, list),
         Some(Anatomy::Block(set)) => bytes::block(page, set),
         Some(Anatomy::Packed(stats)) => table::packed(page, &stats),
-        Some(Anatomy::SkipList { index, towers }) => {
-            linked::skip_list(page, &towers);
+        Some(Anatomy::Ranked { members, levels }) => {
+            linked::tree(page, &levels);
             page.push('\n');
-            table::dict(page, &index);
+            table::packed(page, &members);
         }
         _ => _ = page.pop(),
     }

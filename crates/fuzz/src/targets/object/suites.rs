@@ -215,6 +215,22 @@ pub(super) fn sorted_set(set: &mut SortedSet, steps: Vec<Step>, limits: &Limits,
                 model.push((new, member));
                 model.sort();
             }
+            // A run of members, so that the order outgrows one node.
+            11 if a == 13 && model.len() < 300 => {
+                for n in 0..30 * b {
+                    let (member, new) =
+                        (format!("r{n}").into_bytes(), score(if level { 0 } else { n % b }));
+                    outgrown |= member.len() > text;
+                    let old = model.iter().position(|(_, it)| *it == member);
+                    assert_eq!(set.insert(&member, new, limits), old.map(|it| model.remove(it).0));
+                    model.push((new, member));
+                }
+                model.sort();
+            }
+            11 if a == 12 => {
+                set.remove_range(b..10 * b);
+                model.drain(b.min(model.len())..(10 * b).min(model.len()));
+            }
             6 => assert_eq!(set.remove(&member), rank.map(|rank| model.remove(rank).0)),
             7 if b < a + 3 => {
                 set.remove_range(a..b);
