@@ -29,7 +29,9 @@ pub(super) fn checked(score: f64) -> Score {
 #[inline]
 pub(super) fn pair(record: Record<'_>) -> (Value<'_>, Score) {
     let (member, score) = fields(record);
-    (member.into(), checked(score))
+    // A value that was made first would go through the stack, to be dropped if this check fails.
+    let score = checked(score);
+    (member.into(), score)
 }
 
 /// The hasher mixes the length in by itself, which `Hash` for a slice would do again.
