@@ -133,7 +133,7 @@ fn explain_draws_each_structure_as_it_is_and_abridges_a_large_one() {
         ),
         (
             format!("sadd k{}", many(1000, |n| format!(" m{n}"))),
-            &["packed table: 1000 records", "2 segments"],
+            &["packed table: 1000 records", "1 segment"],
         ),
         (format!("hset k bio {}", "x".repeat(600)), &["1 long record"]),
         (

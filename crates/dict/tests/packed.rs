@@ -81,7 +81,7 @@ fn a_write_after_a_clone_copies_a_few_chunks_and_no_long_record() {
 
 #[test]
 fn a_scan_of_a_table_at_rest_meets_each_key_once() {
-    for len in [0, 1, 14, 769, scaled(5000)] {
+    for len in [0, 1, 14, 1300, 1310, scaled(5000)] {
         let (table, mut met, mut cursor) = (table(0..len, b""), Vec::new(), 0);
         while {
             cursor = table.scan(cursor, |key, _| met.push(key.to_vec()));
@@ -94,7 +94,7 @@ fn a_scan_of_a_table_at_rest_meets_each_key_once() {
 
 #[cfg(not(miri))]
 #[test]
-fn a_scan_meets_every_lasting_key_while_segments_split_and_merge_under_it() {
+fn a_scan_meets_every_lasting_key_while_the_index_grows_and_shrinks_under_it() {
     let (lasting, passing) = (0..500, 500..6000);
     for period in [1, 3, 7, 20, 45] {
         let (mut table, mut met, mut cursor) = (table(0..passing.end, b""), BTreeSet::new(), 0);

@@ -34,6 +34,22 @@ impl Clock for SystemClock {
     }
 }
 
+impl SystemClock {
+    /// Returns the second of [`coarse_ms`](Clock::coarse_ms).
+    #[inline(always)]
+    pub(crate) fn second() -> i64 {
+        cfg_select! {
+            all(target_os = "linux", target_env = "gnu", target_pointer_width = "64", not(miri)) => {
+                // This takes a handful of instructions in the vDSO, where `clock_gettime` takes dozens.
+                #[allow(unsafe_code)]
+                // SAFETY: given no place to write to, it only returns the time.
+                unsafe { libc::time(std::ptr::null_mut()) }
+            }
+            _ => Self.coarse_ms() / 1000,
+        }
+    }
+}
+
 /// A keyspace's clock. Every lookup reads it, so the system's is not behind a pointer.
 pub(crate) struct ClockSource(Option<Box<dyn Clock>>);
 
@@ -53,13 +69,25 @@ impl ClockSource {
         self.0.as_deref().unwrap_or(&SystemClock).coarse_ms()
     }
 
-    #[inline(always)]
+    #[inline]
+    pub(crate) fn is_system(&self) -> bool {
+        self.0.is_none()
+    }
+
+    #[inline]
     pub(crate) fn coarse_second(&self) -> i64 {
-        #[cfg(all(target_os = "linux", not(miri)))]
-        if self.0.is_none() {
-            return last_tick().tv_sec;
-        }
-        self.coarse_ms() / 1000
+        self.0.as_deref().map_or_else(SystemClock::second, |clock| clock.coarse_ms() / 1000)
+    }
+
+    /// Returns `true` if the second alone shows that a deadline has not come. Reading the exact time
+    /// waits for all earlier instructions, so that lookups could not overlap.
+    #[inline]
+    pub(crate) fn is_far_off(&self, deadline_ms: i64) -> bool {
+        /// The second is behind by a tick of the kernel's, which is 10 ms at most.
+        const MARGIN_SECONDS: i64 = 3;
+        cfg!(target_os = "linux")
+            && self.is_system()
+            && deadline_ms > (SystemClock::second() + MARGIN_SECONDS) * 1000
     }
 }
 

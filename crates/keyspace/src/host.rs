@@ -70,7 +70,7 @@ impl Host {
         journal.events.push(0, b"", Change::Everything);
         journal.commands().into_iter().for_each(CommandBuffer::flush_all);
         for (db, database) in self.keyspace.databases.iter().enumerate() {
-            for entry in &database.table {
+            for entry in database.table.iter() {
                 let effect = Effect::Replaced { value: entry.view(), deadline: entry.deadline() };
                 journal.effect(db, entry.key(), &effect);
             }

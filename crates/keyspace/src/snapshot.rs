@@ -11,7 +11,6 @@
 use std::io::{self, Write};
 use std::{fmt, mem};
 
-use dict::ResizePolicy;
 use redis_object::{Object, Value};
 
 use crate::Database;
@@ -19,6 +18,7 @@ use crate::storage::database::{Accounting, SnapshotScan};
 use crate::storage::entry::Entry;
 use crate::storage::env::Env;
 use crate::storage::garbage::Garbage;
+use crate::storage::table::Drain;
 
 /// Whose snapshot it is. This indexes all that there are two of.
 #[derive(Clone, Copy)]
@@ -36,12 +36,12 @@ pub(crate) struct Snapshots {
     /// For each that is under way, the keys that its next batch starts with.
     ready: [Option<SnapshotBatch>; 2],
     /// The tables of databases that were flushed before they were saved.
-    flushed: Vec<(Scans, dict::table::IntoIter<Entry>)>,
+    flushed: Vec<(Scans, Drain)>,
 }
 
 /// Returns what a dump says of a key, besides its name and its value.
 #[inline]
-pub(crate) fn dump_meta(db: usize, entry: &Entry, env: &Env) -> rdb::Meta {
+pub(crate) fn dump_meta(db: usize, entry: Entry<'_>, env: &Env) -> rdb::Meta {
     let mut meta = rdb::Meta::default();
     (meta.db, meta.deadline_ms) = (db as u32, entry.deadline());
     if env.tracker.is_used() {
@@ -103,19 +103,19 @@ impl Snapshots {
 
     /// Saves an entry for each snapshot that lacks it, since it is about to change.
     #[inline]
-    pub(crate) fn preserve(&mut self, scans: &Scans, entry: &Entry, env: &Env) {
+    pub(crate) fn preserve(&mut self, scans: &Scans, entry: Entry<'_>, env: &Env) {
         if entry.marks() != self.marks {
             self.save_for_both(scans, entry, env);
         }
     }
 
     #[inline(never)]
-    fn save_for_both(&mut self, scans: &Scans, entry: &Entry, env: &Env) {
+    fn save_for_both(&mut self, scans: &Scans, entry: Entry<'_>, env: &Env) {
         [Owner::User, Owner::Store].into_iter().for_each(|it| self.save(it, scans, entry, env));
     }
 
     #[inline]
-    fn save(&mut self, owner: Owner, scans: &Scans, entry: &Entry, env: &Env) {
+    fn save(&mut self, owner: Owner, scans: &Scans, entry: Entry<'_>, env: &Env) {
         let unsaved = (entry.marks() ^ self.marks) & 1 << owner as u8;
         if unsaved != 0 {
             entry.set_marks(entry.marks() ^ unsaved);
@@ -131,7 +131,7 @@ impl Snapshots {
     /// Takes over the table of a flushed database, if it may hold keys that are still to be saved.
     pub(crate) fn keep_flushed(&mut self, Database { table, accounting, .. }: &mut Database) {
         if accounting.scans.iter().any(Option::is_some) {
-            self.flushed.push((accounting.scans, mem::take(table).into_iter()));
+            self.flushed.push((accounting.scans, table.drain()));
         }
     }
 
@@ -142,8 +142,8 @@ impl Snapshots {
         for (db, Database { table, accounting, .. }) in databases.iter_mut().enumerate() {
             if !table.is_empty() {
                 accounting.scans[owner as usize] = Some(SnapshotScan { db, cursor: 0 });
-                table.set_resize_policy(ResizePolicy::Avoid);
-                sizes.push([db, table.len(), accounting.deadlines.len()]);
+
+                sizes.push([db, table.len(), table.expiring().count]);
             }
         }
         self.marks ^= 1 << owner as u8;
@@ -163,19 +163,24 @@ impl Snapshots {
         while left > 0
             && let Some(at) = self.flushed.iter().rposition(|(scans, _)| scans[index].is_some())
         {
-            match (self.flushed[at].0, self.flushed[at].1.next()) {
-                (scans, Some(mut entry)) => {
-                    // A snapshot that began after the flush has no claim on the entry.
-                    for owner in [Owner::User, Owner::Store] {
-                        if scans[owner as usize].is_some() {
-                            self.save(owner, &scans, &entry, &databases[0].env);
-                        }
+            let (scans, mut entries) = self.flushed.remove(at);
+            let mut save = |entry: Entry<'_>| {
+                // A snapshot that began after the flush has no claim on the entry.
+                for owner in [Owner::User, Owner::Store] {
+                    if scans[owner as usize].is_some() {
+                        self.save(owner, &scans, entry, &databases[0].env);
                     }
-                    garbage.add(entry.dispose());
                 }
-                (_, None) => _ = self.flushed.swap_remove(at),
+            };
+            while left > 0
+                && let Some(object) = entries.next(&mut save)
+            {
+                garbage.add(object.and_then(Object::dispose));
+                left -= 1;
             }
-            left -= 1;
+            if left == 0 {
+                self.flushed.insert(at, (scans, entries));
+            }
         }
 
         for Database { table, accounting: Accounting { scans, .. }, env, .. } in databases {
@@ -189,9 +194,6 @@ impl Snapshots {
                 });
                 left = left.saturating_sub(seen.max(1));
                 scans[index] = (cursor != 0).then_some(SnapshotScan { cursor, ..scan });
-                if scans.iter().all(Option::is_none) {
-                    table.set_resize_policy(ResizePolicy::Allow);
-                }
             }
         }
         let has_ended = left > 0;

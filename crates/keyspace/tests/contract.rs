@@ -49,16 +49,16 @@ fn lookups_and_ranges_allocate_nothing() {
 }
 
 #[test]
-fn a_key_its_deadline_and_a_short_value_share_one_allocation() {
+fn a_key_its_deadline_and_a_short_value_are_one_record() {
     let mut db = one_of_each();
     let (key, value) = (name(0), name(1));
-    let usage = measure(|| db.set(&key, &value).unwrap()).1;
-    assert_eq!((usage.blocks, usage.bytes), (1, 38));
+    db.set(&key, &value).unwrap();
+    assert_eq!((db.entry_bytes(&key), db.object(&key)), (Some(40), None));
 
     assert_eq!(measure(|| db.set(&key, &key).unwrap()).1.calls, 0, "an overwrite is in place");
     let before = db.memory_usage(&key).unwrap();
-    assert_eq!(measure(|| db.expire(&key, 100).unwrap()).1.blocks, 0);
-    assert_eq!(db.memory_usage(&key), Some(before + 8 + 16));
+    db.expire(&key, 100).unwrap();
+    assert_eq!(db.memory_usage(&key), Some(before + 4 + 4));
     db.persist(&key).unwrap();
     assert_eq!(db.memory_usage(&key), Some(before));
 }

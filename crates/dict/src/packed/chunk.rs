@@ -1,17 +1,17 @@
-//! The memory that records lie in: blocks that clones share, and chunks of records of one size.
+//! The memory that records lie in: chunks of records of one size, and blocks of one long record.
 //!
 //! Nothing here makes a reference to a record's bytes unless its caller asks for one. That is what lets
 //! the owner of a table keep atomics and pointers in them.
 
 #![allow(unsafe_code)]
 
-use alloc::alloc::{alloc, dealloc, handle_alloc_error, realloc};
-use core::alloc::Layout;
 use core::marker::PhantomData;
 use core::ptr::NonNull;
-use core::sync::atomic::Ordering::{Acquire, Relaxed, Release};
-use core::sync::atomic::{AtomicUsize, fence};
+
 use core::{fmt, slice};
+
+use super::block::Block;
+use crate::tags::prefetch;
 
 /// A record of a [`RawTable`](super::RawTable), with its id.
 #[derive(Clone, Copy)]
@@ -51,6 +51,13 @@ impl<'a> Record<'a> {
     pub fn as_ptr(self) -> NonNull<[u8]> {
         NonNull::slice_from_raw_parts(self.start, self.size)
     }
+
+    /// Starts to load its first bytes into the cache, where its key is likely to be.
+    #[inline]
+    pub(super) fn prefetch(self) {
+        prefetch(self.start.as_ptr());
+        prefetch(self.start.as_ptr().wrapping_add(self.size.clamp(1, 40) - 1));
+    }
 }
 
 impl fmt::Debug for Record<'_> {
@@ -76,114 +83,6 @@ unsafe fn fill(start: NonNull<u8>, size: usize, kept: Option<Record<'_>>) {
     }
 }
 
-#[repr(C, align(8))]
-struct Header {
-    owners: AtomicUsize,
-    capacity: usize,
-}
-
-/// What a block allocates beyond its capacity.
-pub(super) const HEADER: usize = size_of::<Header>();
-
-/// Bytes behind a reference count, which may be uninitialised.
-struct Block(NonNull<Header>);
-
-// SAFETY: as in an `Arc<[u8]>`, the count is atomic and only a sole owner writes.
-unsafe impl Send for Block {}
-// SAFETY: as above.
-unsafe impl Sync for Block {}
-
-fn layout(capacity: usize) -> Layout {
-    Layout::from_size_align(HEADER.saturating_add(capacity), align_of::<Header>())
-        .expect("the record fits in memory")
-}
-
-impl Block {
-    fn new(capacity: usize) -> Self {
-        // SAFETY: the layout is not empty.
-        unsafe { Self::adopt(alloc(layout(capacity)), capacity) }
-    }
-
-    /// # Safety
-    ///
-    /// `start` must be null, or a new allocation with the layout for `capacity`.
-    unsafe fn adopt(start: *mut u8, capacity: usize) -> Self {
-        let Some(header) = NonNull::new(start.cast::<Header>()) else {
-            handle_alloc_error(layout(capacity))
-        };
-        // SAFETY: the layout begins with a header.
-        unsafe { header.write(Header { owners: AtomicUsize::new(1), capacity }) };
-        Self(header)
-    }
-
-    #[inline]
-    fn header(&self) -> &Header {
-        // SAFETY: an owner keeps it alive.
-        unsafe { self.0.as_ref() }
-    }
-
-    #[inline]
-    fn start(&self) -> NonNull<u8> {
-        // SAFETY: the bytes follow the header.
-        unsafe { self.0.add(1).cast() }
-    }
-
-    #[inline]
-    fn is_shared(&self) -> bool {
-        self.header().owners.load(Acquire) != 1
-    }
-
-    /// Makes it a block that nobody shares, with this capacity and as many of its bytes as fit.
-    #[inline(never)]
-    fn reallocate(&mut self, capacity: usize) {
-        let (old, new) = (self.header().capacity, layout(capacity));
-        // SAFETY: both blocks hold what is copied. A sole owner may move its block, and `realloc` has
-        // freed the old one, which is therefore not dropped.
-        unsafe {
-            if self.is_shared() {
-                let copy = Self::new(capacity);
-                copy.start().copy_from_nonoverlapping(self.start(), old.min(capacity));
-                *self = copy;
-            } else {
-                let moved = realloc(self.0.as_ptr().cast(), layout(old), new.size());
-                (&raw mut *self).write(Self::adopt(moved, capacity));
-            }
-        }
-    }
-
-    /// Returns the start for writing, after copying the block if it is shared.
-    #[inline]
-    fn start_mut(&mut self) -> NonNull<u8> {
-        if self.is_shared() {
-            core::hint::cold_path();
-            self.reallocate(self.header().capacity);
-        }
-        self.start()
-    }
-}
-
-impl Clone for Block {
-    #[inline]
-    fn clone(&self) -> Self {
-        // Only leaked clones could get this far. The count is restored, so it never wraps.
-        if self.header().owners.fetch_add(1, Relaxed) > isize::MAX as usize {
-            self.header().owners.fetch_sub(1, Relaxed);
-            panic!("a packed table has too many clones");
-        }
-        Self(self.0)
-    }
-}
-
-impl Drop for Block {
-    fn drop(&mut self) {
-        if self.header().owners.fetch_sub(1, Release) == 1 {
-            fence(Acquire);
-            // SAFETY: this was the last owner, and the header has the capacity that was allocated.
-            unsafe { dealloc(self.0.as_ptr().cast(), layout(self.header().capacity)) };
-        }
-    }
-}
-
 /// One record, in a block of its own that it fills.
 #[derive(Clone)]
 pub(super) struct Long(Block);
@@ -198,7 +97,7 @@ impl Long {
 
     #[inline]
     pub(super) fn size(&self) -> usize {
-        self.0.header().capacity
+        self.0.capacity()
     }
 
     #[inline]
@@ -250,7 +149,7 @@ impl Chunk {
     /// Returns the bytes that it has room for.
     #[inline]
     pub(super) fn capacity(&self) -> usize {
-        self.block.as_ref().map_or(0, |block| block.header().capacity)
+        self.block.as_ref().map_or(0, |block| block.capacity())
     }
 
     pub(super) fn set_capacity(&mut self, capacity: usize) {

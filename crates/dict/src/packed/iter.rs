@@ -101,7 +101,7 @@ impl Drain {
         index.len = index.len.checked_sub(1)?;
         // The index goes first, a segment every few hundred records.
         if index.len % 256 == 0 {
-            index.segments.pop();
+            index.free_a_segment();
         }
         if let Some(group) = longs.last_mut().map(Arc::make_mut) {
             self.lent = group.0.pop();

@@ -83,6 +83,17 @@ fn has_key(record: Record<'_>, key: &[u8]) -> bool {
     )
 }
 
+/// Compiles `lookup` twice, so that keys of up to two words are hashed and compared with no loop or call.
+#[inline(always)]
+fn by_length<R>(key: &[u8], lookup: impl FnOnce(&[u8]) -> R) -> R {
+    #[inline(never)]
+    fn any_length<R>(lookup: impl FnOnce(&[u8]) -> R, key: &[u8]) -> R {
+        lookup(key)
+    }
+
+    if (9..=16).contains(&key.len()) { lookup(key) } else { any_length(lookup, key) }
+}
+
 impl PackedTable {
     /// Makes an empty table, which allocates nothing.
     pub fn new() -> Self {
@@ -123,7 +134,11 @@ impl PackedTable {
     }
 
     fn value(&self, key: &[u8]) -> Option<&[u8]> {
-        self.find(hash(&self.state, key), key)?.bytes().get(value_at(key)..)
+        by_length(
+            key,
+            #[inline(always)]
+            |key| self.find(hash(&self.state, key), key)?.bytes().get(value_at(key)..),
+        )
     }
 
     /// Returns whether `key` is there.
@@ -135,7 +150,11 @@ impl PackedTable {
     }
 
     fn contains(&self, key: &[u8]) -> bool {
-        self.find(hash(&self.state, key), key).is_some()
+        by_length(
+            key,
+            #[inline(always)]
+            |key| self.find(hash(&self.state, key), key).is_some(),
+        )
     }
 
     #[inline(always)]

@@ -3,6 +3,7 @@
 //! [`PackedTable`] maps keys to values. [`RawTable`] is the lower level, which stores records of any
 //! layout under a caller's hash.
 
+mod block;
 mod chunk;
 mod index;
 mod iter;

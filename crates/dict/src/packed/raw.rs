@@ -3,8 +3,9 @@
 use core::fmt;
 
 use super::chunk::Record;
-use super::index::{Hashes, Index};
+use super::index::{Hashes, Index, position};
 use super::records::Records;
+use super::segment::{Bucket, Slot};
 use crate::tags::prefetch;
 
 /// A hash table of byte records, under hashes that the caller computes.
@@ -99,7 +100,7 @@ impl RawTable {
     #[inline(always)]
     pub fn find(&self, hash: u64, accept: impl Fn(Record<'_>) -> bool) -> Option<Record<'_>> {
         // Nine searches in ten end at the first slot that they look at, or at a bucket with none.
-        let bucket = self.index.segment(hash)?.home_bucket(hash)?;
+        let bucket = self.home_bucket(hash)?;
         match bucket.first_match(hash).map(|id| self.records.get_short(id)) {
             Some(Some(record)) if accept(record) => Some(record),
             None if !bucket.has_overflowed() => None,
@@ -110,13 +111,19 @@ impl RawTable {
     #[cold]
     #[inline(never)]
     fn search(&self, hash: u64, accept: impl Fn(Record<'_>) -> bool) -> Option<Record<'_>> {
-        self.index.segment(hash)?.find(hash, |_, id| Some(self.get(id)).filter(|&it| accept(it)))
+        let (segment, fraction) = self.index.segment(position(hash))?;
+        segment.find(fraction, hash, |_, id| Some(self.get(id)).filter(|&it| accept(it)))
+    }
+
+    #[inline(always)]
+    fn home_bucket(&self, hash: u64) -> Option<&Bucket> {
+        self.index.segment(position(hash)).map(|(segment, fraction)| segment.home_bucket(fraction))
     }
 
     /// Starts to load into the cache the part of the index that a search for `hash` will read.
     #[inline]
     pub fn prefetch(&self, hash: u64) {
-        if let Some(bucket) = self.index.segment(hash).and_then(|it| it.home_bucket(hash)) {
+        if let Some(bucket) = self.home_bucket(hash) {
             prefetch(bucket);
         }
     }
@@ -125,7 +132,7 @@ impl RawTable {
     /// [`prefetch`](Self::prefetch) some time before.
     #[inline]
     pub fn prefetch_record(&self, hash: u64) {
-        let id = self.index.segment(hash).and_then(|it| it.home_bucket(hash)?.first_match(hash));
+        let id = self.home_bucket(hash).and_then(|bucket| bucket.first_match(hash));
         if let Some(record) = id.and_then(|id| self.records.get_short(id)) {
             record.prefetch();
         }
@@ -165,9 +172,10 @@ impl RawTable {
         size: usize,
         hasher: impl Fn(Record<'_>) -> u64,
     ) -> (u32, &mut [u8]) {
-        let number = self.index.make_room(hash, &Hashes(&self.records, hasher));
+        self.index.before_insert(hash, &Hashes(&self.records, hasher));
         let id = self.records.push(size, None);
-        self.index.segments[number].insert(hash, id);
+        let (segment, fraction) = self.index.segment_mut(hash);
+        segment.insert(fraction, hash, id);
         self.index.len += 1;
         (id, self.records.get_mut(id))
     }
@@ -188,10 +196,11 @@ impl RawTable {
         hasher: impl Fn(Record<'_>) -> u64,
     ) -> Option<u32> {
         // This comes first, so that a hasher that panics has nothing half done.
-        self.index.shrink_if_due(&Hashes(&self.records, &hasher));
-        let (number, slot) = self.slot_of(hash, id);
+        self.index.before_removal(&Hashes(&self.records, &hasher));
+        let slot = self.slot_of(hash, id);
         let moved = self.fill_hole(id, self.last_like(id, hasher));
-        self.index.segments[number].remove(hash, slot);
+        let (segment, fraction) = self.index.segment_mut(hash);
+        segment.remove(fraction, slot);
         self.index.len -= 1;
         if self.is_empty() {
             *self = Self::new();
@@ -214,7 +223,7 @@ impl RawTable {
         size: usize,
         hasher: impl Fn(Record<'_>) -> u64,
     ) -> (u32, Option<u32>) {
-        let (number, slot) = self.slot_of(hash, id);
+        let slot = self.slot_of(hash, id);
         if self.get(id).as_ptr().len() == size {
             return (id, None);
         }
@@ -225,29 +234,29 @@ impl RawTable {
             self.records.swap_remove(id, new);
             return (id, None);
         }
-        self.index.segments[number].set_id(slot, new);
+        self.index.segment_mut(hash).0.set_id(slot, new);
         (new, self.fill_hole(id, last))
     }
 
     #[inline]
-    fn slot_of(&self, hash: u64, id: u32) -> Place {
-        let segment = self.index.segment(hash).expect("a record has this id");
-        (self.index.locate(hash), segment.slot_of(hash, id))
+    fn slot_of(&self, hash: u64, id: u32) -> Slot {
+        let (segment, fraction) = self.index.segment(position(hash)).expect("a record has this id");
+        segment.slot_of(fraction, hash, id)
     }
 
     /// Finds the record that is to take the place of `id`, unless that is the last of its size.
     #[inline]
-    fn last_like(&self, id: u32, hasher: impl Fn(Record<'_>) -> u64) -> Option<(u32, Place)> {
-        let last = self.records.last_like(id);
-        (last != id).then(|| (last, self.slot_of(hasher(self.get(last)), last)))
+    fn last_like(&self, id: u32, hasher: impl Fn(Record<'_>) -> u64) -> Option<Last> {
+        let id = Some(self.records.last_like(id)).filter(|&last| last != id)?;
+        let hash = hasher(self.get(id));
+        Some(Last { id, hash, slot: self.slot_of(hash, id) })
     }
 
     #[inline]
-    fn fill_hole(&mut self, id: u32, last: Option<(u32, Place)>) -> Option<u32> {
-        self.records.swap_remove(id, last.map_or(id, |(last, _)| last));
-        let (last, (number, slot)) = last?;
-        self.index.segments[number].set_id(slot, id);
-        Some(last)
+    fn fill_hole(&mut self, id: u32, last: Option<Last>) -> Option<u32> {
+        self.records.swap_remove(id, last.map_or(id, |last| last.id));
+        last.inspect(|last| self.index.segment_mut(last.hash).0.set_id(last.slot, id))
+            .map(|last| last.id)
     }
 
     /// Makes room in the index for `additional` more records, so that inserting them is quicker.
@@ -269,8 +278,8 @@ impl RawTable {
             long_records: records.long_records(),
             size_classes: records.size_classes(),
             chunks: records.chunks.iter().filter(|chunk| chunk.len() > 0).count(),
-            segments: index.segments.len(),
-            slots: index.segments.iter().map(|segment| segment.slots()).sum(),
+            segments: index.segments().count(),
+            slots: index.segments().map(|segment| segment.slots()).sum(),
             live_bytes: records.live_bytes,
             spare_bytes: records.heap_bytes - records.live_bytes,
         }
@@ -290,8 +299,13 @@ impl RawTable {
     }
 }
 
-/// An entry's segment, and its bucket and slot there.
-type Place = (usize, (usize, usize));
+/// The last record of a size, and its entry in the index.
+#[derive(Clone, Copy)]
+struct Last {
+    id: u32,
+    hash: u64,
+    slot: Slot,
+}
 
 impl Default for RawTable {
     fn default() -> Self {

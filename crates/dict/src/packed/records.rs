@@ -11,7 +11,8 @@ use alloc::vec::Vec;
 
 use triomphe::Arc;
 
-use super::chunk::{Chunk, HEADER, Long, Record};
+use super::block::HEADER;
+use super::chunk::{Chunk, Long, Record};
 
 /// The size of the largest record that lies in a chunk.
 const LARGEST: usize = 512;

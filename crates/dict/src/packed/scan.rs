@@ -1,20 +1,15 @@
-//! A cursor that survives splits and merges, and random picks.
+//! A cursor that survives resizes, and random picks.
 //!
-//! The cursor counts through the segments with its bits reversed, as [`Table::scan`](crate::Table::scan)
-//! counts through buckets. Above those bits it has a position within the segment, and the depth that the
-//! segment had then. If the segment has merged since, the position says nothing of the half that has
-//! joined it, so the segment starts again.
+//! The index keeps hashes in order at every size, so a cursor is simply the position that comes next.
 
 use alloc::vec::Vec;
 
 use rand::seq::{IteratorRandom, SliceRandom};
 use rand::{Rng, RngExt};
 
-use super::index::SEGMENT_BITS;
-use super::segment::{POSITIONS, position};
+use super::index::{END, position};
 use super::{RawTable, Record};
 
-const DEPTH_AT: u32 = SEGMENT_BITS + POSITIONS.ilog2();
 /// The draws after which a generator is taken to be broken, and a pick is made by counting.
 const DRAWS: usize = 4096;
 
@@ -31,23 +26,13 @@ impl RawTable {
         hasher: impl Fn(Record<'_>) -> u64,
         mut visit: impl FnMut(Record<'a>),
     ) -> u64 {
-        let number = self.index.locate(cursor);
-        let Some(segment) = self.index.segments.get(number) else { return 0 };
-        let depth = self.index.depth(number);
-        let has_merged = u64::from(depth) < cursor >> DEPTH_AT;
-        let from = if has_merged { 0 } else { (cursor >> SEGMENT_BITS) as usize % POSITIONS };
-        let home = segment.home(from);
-        segment.at_home(home).for_each(|id| self.get(id).prefetch());
-        segment.at_home(home).for_each(|id| visit(self.get(id)));
-        let displaced = segment.displaced_from(home).map(|id| self.get(id));
-        displaced.filter(|&record| segment.home(position(hasher(record))) == home).for_each(visit);
-
-        let number = number as u64;
-        match segment.position_after(home) {
-            // With the bits above the depth set, the carry runs through them and into the number.
-            POSITIONS => (number | u64::MAX << depth).reverse_bits().wrapping_add(1).reverse_bits(),
-            next => u64::from(depth) << DEPTH_AT | (next as u64) << SEGMENT_BITS | number,
-        }
+        let Some((segment, fraction)) = self.index.segment(cursor % END) else { return 0 };
+        let positions = cursor % END..self.index.position_after(cursor % END);
+        segment.at_home(fraction).for_each(|id| self.get(id).prefetch());
+        segment.at_home(fraction).for_each(|id| visit(self.get(id)));
+        let displaced = segment.displaced_from(fraction).map(|id| self.get(id));
+        displaced.filter(|&record| positions.contains(&position(hasher(record)))).for_each(visit);
+        positions.end % END
     }
 
     /// Returns a record at random, each with the same chance.
@@ -58,9 +43,12 @@ impl RawTable {
             return None;
         }
         // Drawing from as many slots in every segment gives each slot the same chance.
-        let (segments, slots) = (&self.index.segments, self.index.max_slots);
+        let rows = self.index.rows();
+        let segments = rows.clone().map(|row| row.segments.len()).sum();
+        let slots = rows.clone().map(|row| row.max_slots).max()?;
         let drawn = (0..DRAWS).find_map(|_| {
-            segments[rng.random_range(0..segments.len())].get(rng.random_range(0..slots))
+            let mut all = rows.clone().flat_map(|row| &row.segments);
+            all.nth(rng.random_range(0..segments))?.as_ref()?.get(rng.random_range(0..slots))
         });
         drawn.map(|id| self.get(id)).or_else(|| self.iter().nth(rng.random_range(0..self.len())))
     }

@@ -32,12 +32,6 @@ impl Tag {
         Self(((hash >> 56) as u32).max(2) as u8)
     }
 
-    #[cfg(target_has_atomic = "ptr")]
-    #[inline]
-    pub(crate) fn byte(self) -> u8 {
-        self.0
-    }
-
     #[inline]
     pub(crate) fn is_occupied(self) -> bool {
         self.0 > Self::ABSENT.0

@@ -3,13 +3,12 @@
 //! Nobody else can see them yet, so a key needs none of the gate's work. What it does cost is the
 //! cache miss on its bucket. So each key waits in a short queue while its bucket is fetched.
 
-use std::collections::VecDeque;
+use std::array;
 
-use dict::table::Entry::Vacant;
-use redis_object::Value;
+use redis_object::{Object, StringRef, Value};
 
 use crate::storage::access::Access;
-use crate::storage::entry::{Content, Entry};
+use crate::storage::entry::Content;
 use crate::{Database, Keyspace, LoadError};
 
 /// A dump may claim any size, so a table is sized for at most this many times the keys read so far.
@@ -19,27 +18,46 @@ const QUEUE: usize = 8;
 pub(super) struct BulkLoader<'a> {
     keyspace: &'a mut Keyspace,
     access: Access<'a>,
-    /// The number of keys that the dump says each database has.
-    size_hints: Vec<usize>,
-    queue: VecDeque<PendingKey>,
+    sizes: Vec<Sizes>,
+    /// A ring. Its places are reused, to avoid allocating.
+    queue: [PendingKey; QUEUE],
+    added: usize,
 }
 
+/// The number of keys that the dump says a database has, and the number that its table is sized for.
+#[derive(Clone, Copy, Default)]
+struct Sizes {
+    claimed: usize,
+    reserved: usize,
+}
+
+#[derive(Default)]
 struct PendingKey {
-    db: usize,
+    /// The key, and then the text of a short string.
+    bytes: Vec<u8>,
+    key_len: usize,
+    /// There is none once the key has been inserted.
+    value: Option<PendingValue>,
     hash: u64,
-    entry: Entry,
+    meta: rdb::Meta,
     offset: u64,
+}
+
+enum PendingValue {
+    Embstr,
+    Raw,
+    Other(Object),
 }
 
 impl<'a> BulkLoader<'a> {
     pub(super) fn new(keyspace: &'a mut Keyspace, access: Access<'a>) -> Self {
-        let size_hints = vec![0; keyspace.databases.len()];
-        Self { keyspace, access, size_hints, queue: VecDeque::with_capacity(QUEUE + 1) }
+        let sizes = vec![Sizes::default(); keyspace.databases.len()];
+        Self { keyspace, access, sizes, queue: array::from_fn(|_| PendingKey::default()), added: 0 }
     }
 
     pub(super) fn expect(&mut self, db: usize, keys: u64) {
-        if let Some(hint) = self.size_hints.get_mut(db) {
-            *hint = keys.try_into().unwrap_or(usize::MAX);
+        if let Some(sizes) = self.sizes.get_mut(db) {
+            sizes.claimed = keys.try_into().unwrap_or(usize::MAX);
         }
     }
 
@@ -48,47 +66,64 @@ impl<'a> BulkLoader<'a> {
         let rdb::Record { key, meta, content, offset, .. } = record;
         let (db, named) = (meta.db as usize, || Value::copied(key));
         let unsupported = |value| LoadError::Unsupported { key: named(), offset, value };
-        let content = match content {
-            rdb::Content::String(string) => Content::String(string),
-            other => Content::Object(other.into_object().map_err(unsupported)?),
+        let (value, text) = match content {
+            rdb::Content::String(StringRef::Embstr(text)) => (PendingValue::Embstr, text),
+            rdb::Content::String(StringRef::Raw(text)) if Content::is_short(text) => {
+                (PendingValue::Raw, text)
+            }
+            other => (PendingValue::Other(other.into_object().map_err(unsupported)?), &[][..]),
         };
-        let Some(Database { table, env, .. }) = self.keyspace.databases.get(db) else {
+        let Some(Database { table, .. }) = self.keyspace.databases.get(db) else {
             return Err(LoadError::NoSuchDatabase { key: named(), offset, db });
         };
-        let hash = env.hash(key);
+        let hash = table.hash(key);
         table.prefetch(hash);
-        let entry = Entry::new(key, content, meta.deadline_ms);
-        entry.set_clock(self.access.clock(meta.idle_seconds, meta.frequency));
-        entry.set_marks(self.keyspace.context.snapshots.marks());
-        self.queue.push_back(PendingKey { db, hash, entry, offset });
-        self.insert_until(QUEUE)
-    }
 
-    /// Puts keys in their tables until only `left` are waiting.
-    fn insert_until(&mut self, left: usize) -> Result<(), LoadError> {
-        while self.queue.len() > left
-            && let Some(PendingKey { db, hash, entry, offset }) = self.queue.pop_front()
-        {
-            let Database { table, accounting, env, .. } = &mut self.keyspace.databases[db];
-            if table.len() == table.capacity() {
-                let expected = self.size_hints[db].min(MAX_HINT_RATIO * table.len());
-                table.reserve(expected.saturating_sub(table.len()), env.hasher());
-            }
-            let Vacant(place) = table.entry(hash, |other| other.key() == entry.key(), env.hasher())
-            else {
-                return Err(LoadError::Duplicate { key: Value::copied(entry.key()), offset });
-            };
-            accounting.deadlines.update(hash, None, entry.deadline());
-            accounting.entry_bytes += entry.heap_bytes();
-            place.insert(entry);
-        }
+        let place = self.insert_oldest()?;
+        place.bytes.clear();
+        place.bytes.extend_from_slice(key);
+        place.bytes.extend_from_slice(text);
+        (place.key_len, place.value) = (key.len(), Some(value));
+        (place.hash, place.meta, place.offset) = (hash, meta, offset);
         Ok(())
     }
 
+    /// Puts the key that has waited longest in its table, and returns its place in the queue.
+    fn insert_oldest(&mut self) -> Result<&mut PendingKey, LoadError> {
+        let place = &mut self.queue[self.added % QUEUE];
+        self.added += 1;
+        let Some(value) = place.value.take() else { return Ok(place) };
+        let PendingKey { hash, meta, offset, .. } = *place;
+        let db = meta.db as usize;
+        let (key, text) = place.bytes.split_at(place.key_len);
+        let Database { table, accounting, .. } = &mut self.keyspace.databases[db];
+        if table.find(hash, key).is_some() {
+            return Err(LoadError::Duplicate { key: Value::copied(key), offset });
+        }
+        let Sizes { claimed, reserved } = &mut self.sizes[db];
+        if table.len() >= *reserved && *claimed > *reserved {
+            *reserved = (*claimed).min(MAX_HINT_RATIO * table.len());
+            table.reserve(reserved.saturating_sub(table.len()));
+        }
+        let content = match value {
+            PendingValue::Embstr => Content::String(StringRef::Embstr(text)),
+            PendingValue::Raw => Content::String(StringRef::Raw(text)),
+            PendingValue::Other(object) => Content::Object(object),
+        };
+        let id = table.insert(hash, key, content, meta.deadline_ms);
+        let entry = table.get(id);
+        entry.set_clock(self.access.clock(meta.idle_seconds, meta.frequency));
+        entry.set_marks(self.keyspace.context.snapshots.marks());
+        accounting.object_bytes += entry.object_bytes();
+        Ok(place)
+    }
+
     pub(super) fn finish(mut self) -> Result<(), LoadError> {
-        self.insert_until(0)?;
+        (0..QUEUE).try_for_each(|_| self.insert_oldest().map(drop))?;
         let Keyspace { databases, context, .. } = self.keyspace;
-        databases.iter_mut().for_each(|database| database.recount(&mut context.used));
+        for Database { table, accounting, .. } in databases {
+            accounting.recount(table, &mut context.used);
+        }
         Ok(())
     }
 }

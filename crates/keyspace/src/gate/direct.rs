@@ -1,32 +1,25 @@
 //! The straight path for the commonest writes, which change a key where it lies.
 //!
 //! It takes a key only if most of a [`Slot`]'s work would come to nothing: the key is there and has the
-//! right type, it has not expired, no snapshot lacks it, and the table is not being resized. Any other
+//! right type, it has not expired, and no snapshot lacks it. Any other
 //! is left untouched, for a slot.
 
-use dict::Table;
 use redis_object::{Collection, StringRef};
 
-use super::{ChangeRecorder, Gate, Place, Slot, TableChange, WriteContext};
-use crate::storage::entry::Entry;
+use super::{ChangeRecorder, Place, Slot, WriteContext};
+use crate::storage::entry::EntryMut;
 use crate::storage::env::Env;
+use crate::storage::table::KeyTable;
 use crate::{Database, Effect, Event};
 
 #[inline(always)]
 fn find<'a>(
-    table: &'a mut Table<Entry>,
+    table: &'a mut KeyTable,
     context: &WriteContext,
     place: Place<'_>,
-) -> Option<&'a mut Entry> {
-    if table.is_rehashing() {
-        return None;
-    }
-    let entry = table.find_mut(
-        place.hash,
-        #[inline(always)]
-        |entry| entry.has_key(place.key),
-    )?;
-    (entry.marks() == context.snapshots.marks()).then_some(entry)
+) -> Option<EntryMut<'a>> {
+    let entry = table.find_mut(place.hash, place.key)?;
+    (entry.as_entry().marks() == context.snapshots.marks()).then_some(entry)
 }
 
 /// Writes `string` over one of the same size that has no deadline, and returns whether there was one.
@@ -38,15 +31,15 @@ pub(crate) fn overwrite(
     string: StringRef<'_>,
     event: Event,
 ) -> bool {
-    let Some(entry) = find(table, context, place) else { return false };
-    if !entry.overwrite(string, None) {
+    let Some(mut entry) = find(table, context, place) else { return false };
+    if !entry.overwrite(string) {
         return false;
     }
-    env.touch(entry);
+    env.touch(entry.as_entry());
     if context.observers.is_some() {
         let mut recorder =
             ChangeRecorder::new(&context.config.limits, &mut context.observers, place);
-        recorder.record(event, Effect::Replaced { value: entry.view(), deadline: None });
+        recorder.record(event, Effect::Replaced { value: entry.as_entry().view(), deadline: None });
     }
     true
 }
@@ -54,17 +47,17 @@ pub(crate) fn overwrite(
 /// The part of [`edit`] that is compiled once for each type.
 #[inline(never)]
 fn find_collection<'a, C: Collection>(
-    table: &'a mut Table<Entry>,
+    table: &'a mut KeyTable,
     env: &Env,
     context: &WriteContext,
     place: &Place<'_>,
 ) -> Option<&'a mut C> {
     let entry = find(table, context, *place)?;
-    if entry.view().collection::<C>().is_none() || env.has_expired(entry) {
+    if entry.as_entry().view().collection::<C>().is_none() || env.has_expired(entry.as_entry()) {
         return None;
     }
-    env.touch(entry);
-    entry.object_mut()?.collection_mut()
+    env.touch(entry.as_entry());
+    entry.into_object()?.collection_mut()
 }
 
 /// Runs `write` on the key's collection, or else gives it back.
@@ -111,7 +104,7 @@ impl<C: Collection> Drop for Open<'_, C> {
     }
 }
 
-/// What outlives an [`Open`], as a [`Gate`] outlives a slot. Dropping it acts on the outcome.
+/// What outlives an [`Open`], which borrows from the table. Dropping it acts on the outcome.
 struct DirectGate<'a> {
     database: &'a mut Database,
     context: &'a mut WriteContext,
@@ -123,9 +116,11 @@ impl Drop for DirectGate<'_> {
     #[inline(always)]
     fn drop(&mut self) {
         let Self { database, context, place, outcome } = self;
-        for bytes in
-            [&mut database.accounting.entry_bytes, &mut database.counted, &mut context.used]
-        {
+        for bytes in [
+            &mut database.accounting.object_bytes,
+            &mut database.accounting.counted,
+            &mut context.used,
+        ] {
             *bytes = bytes.wrapping_add(outcome.grown);
         }
         if let Some(raised) = outcome.emptied {
@@ -142,6 +137,5 @@ fn remove_emptied(
     place: Place<'_>,
     raised: Option<Event>,
 ) {
-    let gate = &mut Gate { database, context, place, change: TableChange::None };
-    Slot::reopen(gate.database, gate.context, place, &mut gate.change).recorder.raised = raised;
+    Slot::reopen(database, context, place).recorder.raised = raised;
 }

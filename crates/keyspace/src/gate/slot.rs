@@ -1,8 +1,5 @@
 //! One key, open for writing.
 
-use std::mem;
-
-use dict::Table;
 use redis_object::{Collection, Object, StringRef};
 use sds::Sds;
 
@@ -15,33 +12,28 @@ use crate::storage::database::{Accounting, as_string};
 use crate::storage::entry::{Content, Entry};
 use crate::storage::env::Env;
 use crate::storage::garbage::Garbage;
+use crate::storage::table::{Id, KeyTable};
 use crate::{Database, Effect, Error, Event, Result};
 
 /// A key, found once for the whole write.
 ///
 /// Opening it saves the key for a snapshot under way, and expires it if it is due. Its methods check
-/// the type, keep the deadlines in step and tell the observer. Dropping it removes a collection that
-/// has been emptied and counts the bytes, even if the caller's iterator has panicked.
+/// the type and tell the observer. Dropping it removes a collection that has been emptied and counts
+/// the bytes, even if the caller's iterator has panicked.
 pub(crate) struct Slot<'a> {
-    /// The entry that the table has for the key. One that has been removed is still there.
-    found: Option<&'a mut Entry>,
-    change: &'a mut TableChange,
-    /// The entry's part of the accounting's bytes.
-    counted: usize,
+    table: &'a mut KeyTable,
+    id: Option<Id>,
     hash: u64,
+    /// The entry's part of the accounting's bytes of objects.
+    counted: usize,
     /// The marks that tell snapshots to leave a new entry out.
     marks: u8,
     accounting: &'a mut Accounting,
+    /// The keyspace's total, of which the accounting has a part.
+    used: &'a mut usize,
     garbage: &'a mut Garbage,
     pub(crate) env: &'a Env,
     pub(crate) recorder: ChangeRecorder<'a>,
-}
-
-/// What is left to do to the table once the slot no longer borrows from it.
-pub(super) enum TableChange {
-    None,
-    Insert(Entry),
-    Remove,
 }
 
 /// A value out of its key, with all that a move keeps.
@@ -50,21 +42,18 @@ pub(crate) struct MovedValue {
     pub(crate) deadline: Option<i64>,
 }
 
-/// Finds a key's entry and its size, saves it for a snapshot under way, and notes the use.
+/// Finds a key's entry and its object's size, saves it for a snapshot under way, and notes the use.
 #[inline(never)]
-fn find<'a>(
-    table: &'a mut Table<Entry>,
+fn find(
+    database: &Database,
+    snapshots: &mut Snapshots,
     hash: u64,
     key: &[u8],
-    env: &Env,
-    snapshots: &mut Snapshots,
-    accounting: &Accounting,
-) -> (Option<&'a mut Entry>, usize) {
-    let Some(entry) = table.find_mut(hash, |entry| entry.has_key(key)) else { return (None, 0) };
-    snapshots.preserve(&accounting.scans, entry, env);
-    env.touch(entry);
-    let bytes = entry.heap_bytes();
-    (Some(entry), bytes)
+) -> (Option<Id>, usize) {
+    let Some((id, entry)) = database.table.find(hash, key) else { return (None, 0) };
+    snapshots.preserve(&database.accounting.scans, entry, &database.env);
+    database.env.touch(entry);
+    (Some(id), entry.object_bytes())
 }
 
 impl<'a> Slot<'a> {
@@ -73,10 +62,9 @@ impl<'a> Slot<'a> {
         database: &'a mut Database,
         context: &'a mut WriteContext,
         place: Place<'a>,
-        change: &'a mut TableChange,
     ) -> Self {
-        let (mut slot, stats) = Self::new(database, context, place, change);
-        if slot.found.as_ref().is_some_and(|entry| entry.deadline().is_some()) {
+        let (mut slot, stats) = Self::new(database, context, place);
+        if slot.entry().is_some_and(Entry::has_deadline) {
             stats.expired_keys += u64::from(slot.expire_if_due());
         }
         slot
@@ -87,28 +75,27 @@ impl<'a> Slot<'a> {
         database: &'a mut Database,
         context: &'a mut WriteContext,
         place: Place<'a>,
-        change: &'a mut TableChange,
     ) -> Self {
-        Self::new(database, context, place, change).0
+        Self::new(database, context, place).0
     }
 
     #[inline(always)]
     fn new(
-        Database { table, accounting, env, .. }: &'a mut Database,
+        database: &'a mut Database,
         context: &'a mut WriteContext,
         place @ Place { key, hash, .. }: Place<'a>,
-        change: &'a mut TableChange,
     ) -> (Self, &'a mut Stats) {
-        let (found, counted) = find(table, hash, key, env, &mut context.snapshots, accounting);
+        let (id, counted) = find(database, &mut context.snapshots, hash, key);
         let slot = Self {
-            found,
-            change,
-            counted,
+            table: &mut database.table,
+            id,
             hash,
+            counted,
             marks: context.snapshots.marks(),
-            accounting,
+            accounting: &mut database.accounting,
+            used: &mut context.used,
             garbage: &mut context.garbage,
-            env,
+            env: &database.env,
             recorder: ChangeRecorder::new(&context.config.limits, &mut context.observers, place),
         };
         (slot, &mut context.stats)
@@ -124,27 +111,13 @@ impl<'a> Slot<'a> {
     }
 
     #[inline]
-    pub(crate) fn entry(&self) -> Option<&Entry> {
-        match &*self.change {
-            TableChange::None => self.found.as_deref(),
-            TableChange::Insert(entry) => Some(entry),
-            TableChange::Remove => None,
-        }
-    }
-
-    #[inline]
-    fn parts(&mut self) -> Option<(&mut Entry, &mut ChangeRecorder<'a>)> {
-        let entry = match self.change {
-            TableChange::None => self.found.as_deref_mut()?,
-            TableChange::Insert(entry) => entry,
-            TableChange::Remove => return None,
-        };
-        Some((entry, &mut self.recorder))
+    pub(crate) fn entry(&self) -> Option<Entry<'_>> {
+        self.id.map(|id| self.table.get(id))
     }
 
     #[inline]
     pub(crate) fn exists(&self) -> bool {
-        self.entry().is_some()
+        self.id.is_some()
     }
 
     #[inline]
@@ -162,9 +135,9 @@ impl<'a> Slot<'a> {
     pub(crate) fn collection<C: Collection>(
         &mut self,
     ) -> Result<Option<(&mut C, &mut ChangeRecorder<'a>)>> {
-        let Some((entry, recorder)) = self.parts() else { return Ok(None) };
-        let collection = entry.object_mut().and_then(Object::collection_mut);
-        Ok(Some((collection.ok_or(Error::WrongType)?, recorder)))
+        let Some(id) = self.id else { return Ok(None) };
+        let collection = self.table.get_mut(id).into_object().and_then(Object::collection_mut);
+        Ok(Some((collection.ok_or(Error::WrongType)?, &mut self.recorder)))
     }
 
     #[inline]
@@ -172,11 +145,7 @@ impl<'a> Slot<'a> {
         &mut self,
     ) -> Result<(&mut C, &mut ChangeRecorder<'a>)> {
         if !self.exists() {
-            self.install(Entry::with_object(
-                self.recorder.key,
-                C::new(self.recorder.limits).into(),
-                None,
-            ));
+            self.put(Content::Editable(C::new(self.recorder.limits).into()), None);
         }
         Ok(self.collection()?.expect("the key exists"))
     }
@@ -195,22 +164,24 @@ impl<'a> Slot<'a> {
     /// The caller has checked the length that it will reach, and has nothing left that can fail.
     pub(crate) fn raw(&mut self) -> Result<(&mut Sds, &mut ChangeRecorder<'a>)> {
         let string = self.string()?.unwrap_or(StringRef::Raw(b""));
-        if self.entry().is_none_or(|entry| entry.object().is_none()) {
-            let object = StringRef::Raw(&string.value()).into();
-            self.install(Entry::with_object(self.recorder.key, object, self.deadline()));
-        }
-        let (entry, recorder) = self.parts().expect("the key exists");
-        Ok((entry.object_mut().and_then(Object::make_raw).expect("it holds a string"), recorder))
+        let id = match self.id {
+            Some(id) if self.table.get(id).object().is_some() => id,
+            _ => {
+                let object = StringRef::Raw(&string.value()).into();
+                self.put(Content::Editable(object), self.deadline())
+            }
+        };
+        let bytes = self.table.get_mut(id).into_object().and_then(Object::make_raw);
+        Ok((bytes.expect("it holds a string"), &mut self.recorder))
     }
 
     /// Gives the key a value and a deadline, whatever it held.
     #[inline]
     pub(crate) fn replace(&mut self, content: Content<'_>, deadline: Option<i64>, event: Event) {
-        self.put(content, deadline);
-        if self.recorder.observers.is_some()
-            && let Some((entry, recorder)) = self.parts()
-        {
-            recorder.record(event, Effect::Replaced { value: entry.view(), deadline });
+        let id = self.put(content, deadline);
+        if self.recorder.observers.is_some() {
+            let value = self.table.get(id).view();
+            self.recorder.record(event, Effect::Replaced { value, deadline });
         }
     }
 
@@ -222,9 +193,9 @@ impl<'a> Slot<'a> {
         event: Event,
         command: &Derivation<'_>,
     ) {
-        self.put(Content::Object(value), deadline);
-        let (entry, recorder) = self.parts().expect("the key exists");
-        recorder.record_derived(event, Effect::Replaced { value: entry.view(), deadline }, command);
+        let id = self.put(Content::Object(value), deadline);
+        let value = self.table.get(id).view();
+        self.recorder.record_derived(event, Effect::Replaced { value, deadline }, command);
     }
 
     /// Stores a value that comes from outside, and so may be too long, empty or out of date.
@@ -241,34 +212,34 @@ impl<'a> Slot<'a> {
         Ok(())
     }
 
-    #[inline]
-    fn put(&mut self, content: Content<'_>, deadline: Option<i64>) {
-        let old = self.deadline();
-        if let Content::String(string) = content
-            && self.parts().is_some_and(|(entry, _)| entry.overwrite(string, deadline))
-        {
-            self.accounting.deadlines.update(self.hash, old, deadline);
-        } else {
-            self.install(Entry::new(self.recorder.key, content, deadline));
-        }
+    /// Stores a value. A key that exists keeps its clock.
+    fn put(&mut self, content: Content<'_>, deadline: Option<i64>) -> Id {
+        let id = match self.id {
+            Some(id) => {
+                let (id, old) = self.table.replace(self.hash, id, content, deadline);
+                self.garbage.add(old.and_then(Object::dispose));
+                id
+            }
+            None => {
+                let id = self.table.insert(self.hash, self.recorder.key, content, deadline);
+                let entry = self.table.get(id);
+                entry.set_clock(self.env.access().clock(None, None));
+                entry.set_marks(self.marks);
+                id
+            }
+        };
+        *self.id.insert(id)
     }
 
     /// Sets or clears the deadline of a key that exists. One that is not in the future removes it.
     pub(crate) fn set_deadline(&mut self, deadline: Option<i64>) {
         if self.env.is_too_late(deadline) {
             self.remove(Event::DEL);
-            return;
+        } else if let Some(id) = self.id.filter(|_| self.deadline().or(deadline).is_some()) {
+            self.id = Some(self.table.set_deadline(self.hash, id, deadline));
+            let event = if deadline.is_some() { Event::EXPIRE } else { Event::PERSIST };
+            self.recorder.record(event, Effect::Deadline(deadline));
         }
-        let (key, old) = (self.recorder.key, self.deadline());
-        let Some((entry, _)) = self.parts().filter(|_| old.or(deadline).is_some()) else { return };
-        if entry.move_deadline(deadline) {
-            self.accounting.deadlines.update(self.hash, old, deadline);
-        } else {
-            let rebuilt = Entry::new(key, entry.take(), deadline);
-            self.install(rebuilt);
-        }
-        let event = if deadline.is_some() { Event::EXPIRE } else { Event::PERSIST };
-        self.recorder.record(event, Effect::Deadline(deadline));
     }
 
     /// Gives the key the clock of a new one with this idle time or frequency.
@@ -279,41 +250,39 @@ impl<'a> Slot<'a> {
         }
     }
 
+    /// Removes the key if it exists, and returns the object that it had, if any.
+    fn vacate(&mut self) -> Option<Option<Object>> {
+        Some(self.table.remove(self.hash, self.id.take()?))
+    }
+
     /// Removes the key, and returns whether there was one. A huge value is left to be freed later.
     pub(crate) fn remove(&mut self, event: Event) -> bool {
-        let disposal = self.parts().and_then(|(entry, _)| entry.dispose());
-        self.garbage.add(disposal);
-        self.remove_entry(event)
+        let Some(object) = self.vacate() else { return false };
+        self.garbage.add(object.and_then(Object::dispose));
+        self.recorder.record(event, Effect::Removed);
+        true
     }
 
     /// Removes the key, and returns whether there was one. Its value is freed at once, or else by the
     /// store that the keyspace is in.
     pub(crate) fn remove_now(&mut self, event: Event) -> bool {
-        if self.recorder.journal().is_some()
-            && let Some(disposal) = self.parts().and_then(|(entry, _)| entry.dispose())
-            && let Some(journal) = self.recorder.journal()
+        let Some(object) = self.vacate() else { return false };
+        if let Some(journal) = self.recorder.journal()
+            && let Some(disposal) = object.and_then(Object::dispose)
         {
             journal.dead.push(Box::new(disposal));
         }
-        self.remove_entry(event)
-    }
-
-    fn remove_entry(&mut self, event: Event) -> bool {
-        let existed = self.exists();
-        if existed {
-            self.vacate();
-            self.recorder.record(event, Effect::Removed);
-        }
-        existed
+        self.recorder.record(event, Effect::Removed);
+        true
     }
 
     /// Removes the key, for [`move_in`](Self::move_in) to put elsewhere. The object has its clock.
     pub(crate) fn move_out(&mut self, event: Event) -> Option<MovedValue> {
-        let (entry, _) = self.parts()?;
-        let (clock, deadline, object) =
-            (entry.clock(), entry.deadline(), Object::from(entry.take()));
+        let entry = self.entry()?;
+        let (clock, deadline) = (entry.clock(), entry.deadline());
+        let short = entry.object().is_none().then(|| entry.to_object());
+        let object = self.vacate()?.or(short)?;
         object.set_clock(clock);
-        self.vacate();
         self.recorder.raise(event);
         Some(MovedValue { object, deadline })
     }
@@ -321,52 +290,25 @@ impl<'a> Slot<'a> {
     /// Gives the key what was moved out of `key` in database `db`.
     pub(crate) fn move_in(&mut self, moved: MovedValue, db: usize, key: &[u8], event: Event) {
         let clock = moved.object.clock();
-        let entry = Entry::new(self.recorder.key, Content::Object(moved.object), moved.deadline);
-        self.install(entry).set_clock(clock);
+        let id = self.put(Content::Object(moved.object), moved.deadline);
+        self.table.get(id).set_clock(clock);
         self.recorder.record(event, Effect::MovedFrom { db, key });
-    }
-
-    /// Makes `entry` the key's. It takes over the clock of the one that it replaces.
-    #[inline]
-    fn install(&mut self, entry: Entry) -> &Entry {
-        let clock = self.entry().map_or_else(|| self.env.access().clock(None, None), Entry::clock);
-        entry.set_clock(clock);
-        entry.set_marks(self.marks);
-        self.accounting.deadlines.update(self.hash, self.deadline(), entry.deadline());
-        *self.change = match &mut self.found {
-            Some(found) => {
-                self.garbage.add(mem::replace(*found, entry).dispose());
-                TableChange::None
-            }
-            None => TableChange::Insert(entry),
-        };
-        self.entry().expect("the key exists")
-    }
-
-    fn vacate(&mut self) {
-        self.accounting.deadlines.update(self.hash, self.deadline(), None);
-        *self.change = if self.found.is_some() { TableChange::Remove } else { TableChange::None };
-    }
-
-    #[cold]
-    fn remove_emptied(&mut self) {
-        self.vacate();
-        // A collection that was made for a write that then added nothing goes unnoticed.
-        if self.recorder.raised.is_some() {
-            self.recorder.raise(Event::DEL);
-        }
     }
 }
 
 impl Drop for Slot<'_> {
-    #[inline]
     fn drop(&mut self) {
-        let emptied =
-            self.entry().and_then(Entry::object).is_some_and(|it| it.view().is_empty_collection());
-        let bytes = self.entry().filter(|_| !emptied).map_or(0, Entry::heap_bytes);
-        self.accounting.entry_bytes = self.accounting.entry_bytes - self.counted + bytes;
+        let object = self.entry().and_then(Entry::object);
+        let emptied = object.is_some_and(|object| object.view().is_empty_collection());
+        let bytes = object.filter(|_| !emptied).map_or(0, Object::heap_bytes);
         if emptied {
-            self.remove_emptied();
+            self.vacate();
+        }
+        self.accounting.object_bytes = self.accounting.object_bytes - self.counted + bytes;
+        self.accounting.recount(self.table, self.used);
+        // A collection that was made for a write that then added nothing goes unnoticed.
+        if emptied && self.recorder.raised.is_some() {
+            self.recorder.raise(Event::DEL);
         }
     }
 }

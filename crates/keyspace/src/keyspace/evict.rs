@@ -44,14 +44,14 @@ impl EvictionPool {
     pub(super) fn with_backlog(bytes: usize) -> Self {
         Self { largest_jump: bytes, ..Self::default() }
     }
-    fn offer(&mut self, access: Access<'_>, db: usize, database: &Database, entry: &Entry) {
+    fn offer(&mut self, access: Access<'_>, db: usize, database: &Database, entry: Entry<'_>) {
         let clock = entry.clock();
         let is_worse = |other: &Candidate| access.staleness(other.clock) < access.staleness(clock);
         let is_full = self.candidates.len() == POOL;
         if is_full && !is_worse(&self.candidates[0]) {
             return;
         }
-        let candidate = Candidate { db, hash: database.env.hash(entry.key()), clock };
+        let candidate = Candidate { db, hash: database.table.hash(entry.key()), clock };
         if !self.candidates.contains(&candidate) {
             self.candidates.drain(..usize::from(is_full));
             self.candidates.insert(self.candidates.partition_point(is_worse), candidate);
@@ -64,14 +64,9 @@ impl Database {
     fn evictable(&self, policy: Policy) -> usize {
         match policy {
             Policy::NoEviction => 0,
-            _ if policy.is_volatile() => self.accounting.deadlines.len(),
+            _ if policy.is_volatile() => self.table.expiring().count,
             _ => self.table.len(),
         }
-    }
-
-    fn random_expiring(&self) -> Option<&Entry> {
-        let rank = self.env.rng().random_range(0..self.accounting.deadlines.len().max(1));
-        self.accounting.deadlines.get(rank).map(|pair| self.by_deadline(pair))
     }
 }
 
@@ -132,11 +127,11 @@ impl Keyspace {
     /// Frees a key that has expired or else one that the policy picks, if there is any.
     pub(crate) fn evict(&mut self) -> bool {
         let (now, policy) = (self.env.now(), self.context.config.maxmemory_policy);
-        let deadlines = self.databases.iter().map(|database| database.accounting.deadlines.first());
+        let deadlines = self.databases.iter().map(|database| database.table.earliest());
         let nearest = deadlines.zip(0..).filter_map(|(first, db)| Some((first?, db))).min();
         let victim = match nearest {
             Some((first, db)) if has_expired(first.0, now) || policy == Policy::VolatileTtl => {
-                Some((db, self.databases[db].by_deadline(first)))
+                Some((db, self.databases[db].table.get(first.1)))
             }
             _ if policy.is_lru() || policy.is_lfu() => self.stalest(policy),
             _ if policy == Policy::NoEviction => None,
@@ -154,7 +149,7 @@ impl Keyspace {
         self.databases.iter().map(|database| database.evictable(policy)).sum()
     }
 
-    fn random_victim(&self, policy: Policy) -> Option<(usize, &Entry)> {
+    fn random_victim(&self, policy: Policy) -> Option<(usize, Entry<'_>)> {
         let mut rng = self.env.rng();
         let rank = rng.random_range(0..self.evictable_in_all(policy).max(1));
         let mut passed = 0;
@@ -164,31 +159,35 @@ impl Keyspace {
         })?;
         let database = &self.databases[db];
         let entry = if policy.is_volatile() {
-            database.random_expiring()
+            database.table.random_expiring(&mut rng)
         } else {
             database.table.random(&mut rng)
         };
         Some((db, entry?))
     }
 
-    fn stalest(&mut self, policy: Policy) -> Option<(usize, &Entry)> {
+    fn stalest(&mut self, policy: Policy) -> Option<(usize, Entry<'_>)> {
         if self.evictable_in_all(policy) == 0 {
             return None;
         }
         loop {
             self.fill_pool(policy);
             while let Some(Candidate { db, hash, clock }) = self.pool.candidates.pop() {
-                let unchanged = |entry: &Entry| {
+                let unchanged = |entry: Entry<'_>| {
                     entry.clock() == clock && (entry.deadline().is_some() || !policy.is_volatile())
                 };
-                if self.databases[db].by_hash(hash, unchanged).is_some() {
-                    return self.databases[db].by_hash(hash, unchanged).map(|entry| (db, entry));
+                if self.databases[db].table.by_hash(hash, unchanged).is_some() {
+                    return self.databases[db]
+                        .table
+                        .by_hash(hash, unchanged)
+                        .map(|entry| (db, entry));
                 }
             }
         }
     }
 
     fn fill_pool(&mut self, policy: Policy) {
+        let mut rng = None;
         for (db, database) in self.databases.iter_mut().enumerate() {
             let samples =
                 database.evictable(policy).min(self.context.config.maxmemory_samples.max(1));
@@ -203,7 +202,11 @@ impl Keyspace {
                     seen += 1;
                 };
                 if policy.is_volatile() {
-                    database.random_expiring().into_iter().for_each(offer);
+                    database
+                        .table
+                        .random_expiring(rng.get_or_insert_with(|| database.env.rng()))
+                        .into_iter()
+                        .for_each(offer);
                 } else {
                     cursor = database.table.scan(cursor, &mut offer);
                 }

@@ -1,9 +1,10 @@
-//! Background work: freeing expired keys and huge values, and finishing resizes.
+//! Background work: freeing expired keys and huge values, and evicting.
 
 use redis_object::Value;
 
-use crate::Keyspace;
 use crate::gate::WriteContext;
+use crate::storage::entry::Entry;
+use crate::{Keyspace, has_expired};
 
 /// The expired keys that a write frees. It is more than the one that a write can add.
 const EXPIRY_SHARE: usize = 2;
@@ -15,8 +16,8 @@ const PIECE_BYTES: usize = 16;
 impl Keyspace {
     /// Does up to `budget` steps of background work, and returns whether any remains.
     ///
-    /// A step frees an expired key or one element of a removed value, evicts a key, or moves one
-    /// bucket of a table. Keys are freed in the order of their deadlines, and none that is due is
+    /// A step frees an expired key or one element of a removed value, or evicts a
+    /// key. Keys are freed in the order of their deadlines, and none that is due is
     /// left behind once this returns `false`. With nothing to do, it only looks at each database.
     ///
     /// Each write does a little of this work too. So calling it is optional, but a keyspace that is
@@ -45,15 +46,7 @@ impl Keyspace {
             }
             left -= 1;
         }
-        left -= self.context.garbage.advance(left);
-        for database in &mut self.databases {
-            let was_rehashing = database.table.is_rehashing();
-            unfinished |= database.table.rehash(left, database.env.hasher());
-            if was_rehashing {
-                left = 0;
-            }
-            database.recount(&mut self.context.used);
-        }
+        self.context.garbage.advance(left);
         unfinished || !self.context.garbage.is_empty()
     }
 
@@ -65,8 +58,7 @@ impl Keyspace {
         let is_due = |db: usize| (config.active_expire || is_over) && self.next_due(db).is_some();
         !garbage.is_empty()
             || is_over && self.evictable_in_all(config.maxmemory_policy) > 0
-            || (0..self.databases.len())
-                .any(|db| self.databases[db].table.is_rehashing() || is_due(db))
+            || (0..self.databases.len()).any(is_due)
     }
 
     /// Hands over whatever is waiting to be freed. Dropping the result frees it, on any thread.
@@ -83,15 +75,17 @@ impl Keyspace {
             let grown = (*used + garbage.new_bytes()).saturating_sub(*used_before);
             garbage.advance(GARBAGE_SHARE + grown / PIECE_BYTES);
         }
-        if self.accounting.deadlines.first_expired(|| self.env.coarse_now()).is_some()
+        if self.table.earliest().is_some_and(|(first, _)| has_expired(first, self.env.coarse_now()))
             && self.context.config.active_expire
         {
             self.expire_due(self.selected, EXPIRY_SHARE);
         }
     }
 
-    fn next_due(&self, db: usize) -> Option<(i64, u64)> {
-        self.databases[db].accounting.deadlines.first_expired(|| self.env.now())
+    fn next_due(&self, db: usize) -> Option<Entry<'_>> {
+        let table = &self.databases[db].table;
+        let (deadline, id) = table.earliest()?;
+        has_expired(deadline, self.env.now()).then(|| table.get(id))
     }
 
     /// Frees up to `budget` expired keys, and returns how many that was.
@@ -99,7 +93,7 @@ impl Keyspace {
         self.at_one_time(|this| {
             let expire_next = |_: &usize| {
                 let Some(due) = this.next_due(db) else { return false };
-                let key = Value::copied(this.databases[db].by_deadline(due).key());
+                let key = Value::copied(due.key());
                 // Opening its slot frees it.
                 this.with_slot(db, &key, |_| true)
             };

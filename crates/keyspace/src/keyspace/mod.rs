@@ -10,8 +10,6 @@ use std::ops::Deref;
 use std::sync::Arc;
 use std::{fmt, mem};
 
-use redis_object::Disposal;
-
 use self::evict::EvictionPool;
 pub(crate) use self::write::Need;
 use crate::clock::ClockSource;
@@ -97,7 +95,7 @@ impl KeyspaceBuilder {
     pub fn build(mut self) -> Keyspace {
         self.config.limits.hash_seed = self.config.limits.hash_seed.or(self.seed);
         let env = Arc::new(Env::new(self.clock, self.seed));
-        env.tracker.configure(&self.config);
+        env.configure(&self.config);
         Keyspace {
             databases: (0..self.databases).map(|_| Database::new(Arc::clone(&env))).collect(),
             selected: 0,
@@ -142,7 +140,7 @@ impl Keyspace {
     pub fn configure(&mut self, change: impl FnOnce(&mut Config)) {
         let mut config = self.context.config.clone();
         change(&mut config);
-        self.env.tracker.configure(&config);
+        self.env.configure(&config);
         let backlog = config.maxmemory.map_or(0, |limit| self.context.used.saturating_sub(limit));
         (self.context.config, self.pool) = (config, EvictionPool::with_backlog(backlog));
     }
@@ -165,7 +163,8 @@ impl Keyspace {
     }
 
     /// Returns the bytes that the keys, values and tables have asked the allocator for, with those of
-    /// values that are waiting to be freed. The allocator's own overhead comes on top.
+    /// values that are waiting to be freed. The allocator's own overhead comes on top, and so does the
+    /// room that is kept for more keys: under 16 KiB for each size of entry.
     ///
     /// Takes *O*(1) time.
     pub fn used_memory(&self) -> usize {
@@ -277,10 +276,8 @@ impl Keyspace {
     }
 
     fn flush_later(&mut self, db: usize) {
-        let Database { table, accounting, .. } = self.flush(db);
-        let deadline_bytes = accounting.deadlines.heap_bytes();
-        self.context.garbage.add_keys(table, accounting.entry_bytes);
-        self.context.garbage.add(Disposal::new(accounting.deadlines.into_pieces(), deadline_bytes));
+        let Database { mut table, accounting, .. } = self.flush(db);
+        self.context.garbage.add_keys(&mut table, accounting.object_bytes);
     }
 
     /// Empties a database, and returns what is left to free.
@@ -290,7 +287,7 @@ impl Keyspace {
             observers.flushing(db, database);
         }
         let mut old = mem::replace(database, Database::new(Arc::clone(&database.env)));
-        self.context.used -= old.counted;
+        self.context.used -= old.accounting.counted;
         self.context.snapshots.keep_flushed(&mut old);
         old
     }
@@ -315,10 +312,10 @@ impl Keyspace {
     pub(crate) fn take_over(&mut self, sibling: Self) {
         for (db, database) in sibling.databases.into_iter().enumerate() {
             drop(self.flush(db));
-            self.context.used += database.counted;
+            self.context.used += database.accounting.counted;
             self.databases[db] = database;
             let Some(observers) = &mut self.context.observers else { continue };
-            for entry in &self.databases[db].table {
+            for entry in self.databases[db].table.iter() {
                 let effect = Effect::Replaced { value: entry.view(), deadline: entry.deadline() };
                 observers.effect(db, entry.key(), Some(Event::RESTORE), effect);
                 observers.event(db, entry.key(), Event::RESTORE);
@@ -330,7 +327,7 @@ impl Keyspace {
     #[doc(hidden)]
     pub fn check_invariants(&self) {
         self.databases.iter().for_each(Database::check_invariants);
-        let used: usize = self.databases.iter().map(Database::heap_bytes).sum();
+        let used: usize = self.databases.iter().map(|it| it.accounting.counted).sum();
         assert_eq!(self.context.used, used, "the memory in use");
     }
 }

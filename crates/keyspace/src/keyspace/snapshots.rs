@@ -8,9 +8,9 @@ impl Keyspace {
     /// Begins a snapshot of all databases, unless one is under way, and returns how many keys its
     /// batches will hold. Those include keys that have expired and are not yet freed.
     ///
-    /// Take it with [`snapshot_batch`](Self::snapshot_batch), between any writes. Until it ends,
-    /// tables avoid growing, and the first write to a large value that is still to be written out
-    /// copies it. To give a snapshot up, take its batches and drop them. A store's saves have a
+    /// Take it with [`snapshot_batch`](Self::snapshot_batch), between any writes. A write to a large
+    /// value that is still to be written out copies a part of a collection, or all of a
+    /// string. To give a snapshot up, take its batches and drop them. A store's saves have a
     /// snapshot of their own, and do not affect this one.
     ///
     /// Takes *O*(1) time for each database.

@@ -27,9 +27,8 @@ impl Keyspace {
     #[inline(always)]
     fn begin_write(&mut self, need: Need) -> Result<()> {
         let WriteContext { config, garbage, .. } = &self.context;
-        let has_work = config.maxmemory.is_some()
-            || !garbage.is_empty()
-            || self.accounting.deadlines.len() > 0;
+        let has_work =
+            config.maxmemory.is_some() || !garbage.is_empty() || self.table.expiring().count > 0;
         let room = if has_work { self.work_before_write(need) } else { Ok(()) };
         self.context.used_before = self.context.used;
         room

@@ -1,12 +1,12 @@
 //! Keys of any type.
 
-use rand::RngExt;
 use redis_object::{Encoding, Kind, Object, Value};
 
 use crate::gate::Slot;
 use crate::journal::Derivation;
 use crate::keyspace::Need;
 use crate::storage::entry::Entry;
+use crate::storage::table::Id;
 use crate::{Database, Error, Event, Expiry, Keyspace, Result, glob_match};
 
 /// The options of [`Keyspace::copy_with`]. By default it stays in the selected database, and leaves
@@ -82,24 +82,23 @@ impl Database {
         self.peek(key.as_ref()).map(frequency).transpose()
     }
 
-    fn usage(&self, entry: &Entry) -> (Option<u64>, Option<u8>) {
+    fn usage(&self, entry: Entry<'_>) -> (Option<u64>, Option<u8>) {
         self.env.access().usage(entry.clock())
     }
 
-    /// Returns the bytes that `key` and its value have asked the allocator for, with their place in
-    /// the table and in the index of deadlines. The figure is exact, not sampled.
+    /// Returns the bytes that `key` and its value take, with their place in the table's index and in
+    /// that of deadlines. The figure is exact, not sampled.
     #[doc(alias = "MEMORY")]
     pub fn memory_usage(&self, key: impl AsRef<[u8]>) -> Option<usize> {
         let entry = self.peek(key.as_ref())?;
-        let indexed = entry.deadline().map_or(0, |_| size_of::<(i64, u64)>());
-        Some(entry.heap_bytes() + size_of::<Entry>() + 1 + indexed)
+        let indexed = if entry.has_deadline() { size_of::<Id>() } else { 0 };
+        Some(entry.size() + entry.object_bytes() + size_of::<Id>() + 1 + indexed)
     }
 
     /// Returns the part of [`memory_usage`](Self::memory_usage) that is the key's own entry: the
     /// key, its metadata, and either a short value or the handle of an [`object`](Self::object).
     pub fn entry_bytes(&self, key: impl AsRef<[u8]>) -> Option<usize> {
-        let entry = self.peek(key.as_ref())?;
-        Some(entry.heap_bytes() - entry.object().map_or(0, crate::Object::heap_bytes))
+        self.peek(key.as_ref()).map(Entry::size)
     }
 
     /// Returns the object that holds the value at `key`, which does not count as a use of the key.
@@ -123,18 +122,13 @@ impl Database {
     /// deadline.
     pub fn randomkey(&self) -> Option<Value<'_>> {
         const DRAWS: usize = 32;
-        let (mut rng, now, deadlines) =
-            (self.env.rng(), self.env.now(), &self.accounting.deadlines);
-        let is_live = |entry: &&Entry| !entry.has_expired(|| now);
-        let drawn = (0..DRAWS).filter_map(|_| self.table.random(&mut rng)).find(is_live);
-        let entry = drawn.or_else(|| match deadlines.passed(now)..deadlines.len() {
-            live if !live.is_empty() => {
-                deadlines.get(rng.random_range(live)).map(|it| self.by_deadline(it))
-            }
-            passed if passed.start < self.table.len() => self.table.iter().find(is_live),
-            _ => None,
-        });
-        entry.filter(is_live).map(|entry| entry.key().into())
+        let (mut rng, now, table) = (self.env.rng(), self.env.now(), &self.table);
+        let is_live = |entry: &Entry<'_>| !entry.has_expired(|| now);
+        let drawn = (0..DRAWS).filter_map(|_| table.random(&mut rng)).find(is_live);
+        let lasting =
+            || (table.expiring().count < table.len()).then(|| table.iter().find(is_live))?;
+        let entry = drawn.or_else(|| table.random_unexpired(now, &mut rng)).or_else(lasting);
+        entry.map(|entry| entry.key().into())
     }
 }
 

@@ -92,8 +92,8 @@ impl Database {
     /// ```
     pub fn scan(&self, cursor: u64, options: Scan<'_>) -> (u64, Vec<Value<'_>>) {
         let step = |cursor, visit: &mut dyn FnMut(_)| self.table.scan(cursor, visit);
-        let (cursor, entries) = options.run(cursor, step, |entry: &&Entry| entry.key());
-        let is_wanted = |entry: &&Entry| {
+        let (cursor, entries) = options.run(cursor, step, |entry: &Entry<'_>| entry.key());
+        let is_wanted = |&entry: &Entry<'_>| {
             !self.env.has_expired(entry)
                 && options.kind.is_none_or(|kind| kind == entry.view().kind())
         };

@@ -12,6 +12,7 @@ use std::sync::atomic::Ordering::Relaxed;
 
 use redis_object::Object;
 
+use crate::SystemClock;
 use crate::storage::entry::Entry;
 use crate::storage::env::Env;
 
@@ -34,11 +35,35 @@ impl Env {
 
     /// Notes that a key is being used.
     #[inline(always)]
-    pub(crate) fn touch(&self, entry: &Entry) {
+    pub(crate) fn touch(&self, entry: Entry<'_>) {
+        if self.tracker.ticks_with_system() {
+            entry.set_clock(Access { env: self, second: SystemClock::second() }.tick() as u32);
+        } else {
+            self.touch_otherwise(entry);
+        }
+    }
+
+    #[cold]
+    fn touch_otherwise(&self, entry: Entry<'_>) {
         let access = self.access();
         let clock =
             if self.tracker.is_lfu() { access.raised(entry.clock()) } else { access.tick() as u32 };
         entry.set_clock(clock);
+    }
+
+    /// Notes that a key is being used and returns it, unless it has expired.
+    #[inline(always)]
+    pub(crate) fn visit<'a>(&self, entry: Entry<'a>) -> Option<Entry<'a>> {
+        if entry.has_deadline() {
+            return self.visit_expiring(entry);
+        }
+        self.touch(entry);
+        Some(entry)
+    }
+
+    #[inline(never)]
+    fn visit_expiring<'a>(&self, entry: Entry<'a>) -> Option<Entry<'a>> {
+        (!self.has_expired(entry)).then_some(entry).inspect(|&entry| self.touch(entry))
     }
 }
 
@@ -65,7 +90,6 @@ impl Access<'_> {
     }
 
     /// Returns an LFU clock after one more use.
-    #[inline(never)]
     fn raised(self, clock: u32) -> u32 {
         let frequency = self.frequency(clock);
         let factor = u64::from(self.env.tracker.log_factor.load(Relaxed));

@@ -3,12 +3,11 @@
 use std::fmt;
 use std::sync::Arc;
 
-use dict::Table;
 use redis_object::{Collection, ObjectRef, StringRef};
 
-use crate::storage::deadlines::Deadlines;
 use crate::storage::entry::Entry;
 use crate::storage::env::Env;
+use crate::storage::table::{KeyTable, by_length};
 
 use crate::{Error, Result};
 
@@ -17,23 +16,33 @@ use crate::{Error, Result};
 /// A keyspace derefs to the database that it has selected. A key that has expired reads as absent,
 /// and an absent key as an empty collection.
 pub struct Database {
-    pub(crate) table: Table<Entry>,
+    pub(crate) table: KeyTable,
     pub(crate) accounting: Accounting,
     pub(crate) env: Arc<Env>,
-    /// This database's part of the keyspace's total, as of the last write.
-    pub(crate) counted: usize,
+
     /// Where eviction next looks for candidates.
     pub(crate) eviction_cursor: u64,
-    /// The table's length when its growth was first vetoed.
-    pub(crate) vetoed_at: Option<usize>,
 }
 
 /// What a write to an entry has to keep in step with it.
+#[derive(Default)]
 pub(crate) struct Accounting {
-    pub(crate) deadlines: Deadlines,
-    pub(crate) entry_bytes: usize,
+    /// The bytes that values have allocated outside the table.
+    pub(crate) object_bytes: usize,
+    /// This database's part of the keyspace's total, as of the last write.
+    pub(crate) counted: usize,
     /// How far each of the two snapshots has got here, if it is under way.
     pub(crate) scans: [Option<SnapshotScan>; 2],
+}
+
+impl Accounting {
+    /// Brings this database's part of `total` up to date.
+    #[inline]
+    pub(crate) fn recount(&mut self, table: &KeyTable, total: &mut usize) {
+        let bytes = self.object_bytes + table.used_bytes();
+        *total = *total - self.counted + bytes;
+        self.counted = bytes;
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -55,8 +64,8 @@ pub struct Record<'a> {
     pub deadline_ms: Option<i64>,
 }
 
-impl Entry {
-    pub(crate) fn record(&self) -> Record<'_> {
+impl<'a> Entry<'a> {
+    pub(crate) fn record(self) -> Record<'a> {
         Record { key: self.key(), value: self.view(), deadline_ms: self.deadline() }
     }
 }
@@ -74,31 +83,20 @@ pub(crate) fn as_string(value: Option<ObjectRef<'_>>) -> Result<Option<StringRef
 
 impl Database {
     pub(crate) fn new(env: Arc<Env>) -> Self {
-        let accounting = Accounting {
-            deadlines: Deadlines::new(env.random()),
-            entry_bytes: 0,
-            scans: [None; 2],
-        };
-        Self {
-            table: Table::new(),
-            accounting,
-            env,
-            counted: 0,
-            eviction_cursor: 0,
-            vetoed_at: None,
-        }
+        let table = KeyTable::new(env.hasher(), env.random());
+        Self { table, accounting: Accounting::default(), env, eviction_cursor: 0 }
     }
 
     /// Finds a key's entry, whether or not it has expired.
     #[inline(always)]
-    fn stored(&self, key: &[u8]) -> Option<&Entry> {
-        self.table.find(self.env.hash(key), |entry| entry.has_key(key))
+    fn stored(&self, key: &[u8]) -> Option<Entry<'_>> {
+        self.table.find(self.table.hash(key), key).map(|(_, entry)| entry)
     }
 
     /// Finds a key that has not expired, without counting that as a use.
     #[inline]
-    pub(crate) fn peek(&self, key: &[u8]) -> Option<&Entry> {
-        self.stored(key).filter(|entry| !self.env.has_expired(entry))
+    pub(crate) fn peek(&self, key: &[u8]) -> Option<Entry<'_>> {
+        self.stored(key).filter(|&entry| !self.env.has_expired(entry))
     }
 
     /// Finds the value of a key that has not expired, and counts that as a use.
@@ -109,10 +107,12 @@ impl Database {
 
     /// The part of `read` that is compiled once. The rest gains from knowing the type that is wanted.
     #[inline(never)]
-    fn visit(&self, key: &[u8]) -> Option<&Entry> {
-        let entry = self.stored(key).filter(|entry| !self.env.has_expired(entry))?;
-        self.env.touch(entry);
-        Some(entry)
+    fn visit(&self, key: &[u8]) -> Option<Entry<'_>> {
+        by_length(
+            key,
+            #[inline(always)]
+            |key| self.env.visit(self.stored(key)?),
+        )
     }
 
     /// Returns a `read` for which all keys expire by one and the same time.
@@ -137,24 +137,13 @@ impl Database {
         as_collection(self.read(key))
     }
 
-    /// Finds an entry whose key has this hash and that `accept` takes, expired or not.
-    pub(crate) fn by_hash(&self, hash: u64, accept: impl Fn(&Entry) -> bool) -> Option<&Entry> {
-        self.table.find(hash, |entry| accept(entry) && self.env.hash(entry.key()) == hash)
-    }
-
-    /// Finds the entry that the index of deadlines means by a pair.
-    pub(crate) fn by_deadline(&self, (deadline, hash): (i64, u64)) -> &Entry {
-        self.by_hash(hash, |entry| entry.deadline() == Some(deadline)).expect("the index is true")
-    }
-
     /// Returns the entries that have not expired.
-    pub(crate) fn entries(&self) -> impl Iterator<Item = &Entry> + Clone {
+    pub(crate) fn entries(&self) -> impl Iterator<Item = Entry<'_>> + Clone {
         let now = self.env.now();
-        // The entries lie all over the heap, so each is asked for well before its turn.
-        let (mut far, mut near) = (self.table.iter().skip(24), self.table.iter().skip(8));
+        // Objects lie all over the heap, so each is asked for before its turn.
+        let mut ahead = self.table.iter().skip(8);
         self.table.iter().filter(move |entry| {
-            far.next().inspect(|later| later.prefetch());
-            near.next().inspect(|later| later.prefetch_value());
+            ahead.next().inspect(|later| later.prefetch_value());
             !entry.has_expired(|| now)
         })
     }
@@ -175,53 +164,38 @@ impl Database {
 
     /// Returns the number of keys.
     ///
-    /// Takes *O*(log *n*) time in the number of deadlines.
+    /// Takes *O*(1) time, and a step for every hundred keys that have expired and are not yet freed.
     pub fn dbsize(&self) -> usize {
-        self.table.len() - self.accounting.deadlines.passed(self.env.now())
+        self.table.len() - self.table.expired(self.env.now()).count
     }
 
     /// Returns the number of keys that have a deadline.
     ///
-    /// Takes *O*(log *n*) time.
+    /// Takes the time that [`dbsize`](Self::dbsize) does.
     pub fn expiring(&self) -> usize {
-        self.accounting.deadlines.len() - self.accounting.deadlines.passed(self.env.now())
+        (self.table.expiring() - self.table.expired(self.env.now())).count
     }
 
-    /// Estimates the mean of the milliseconds that expiring keys have left, from 16 quantiles.
+    /// Returns the mean of the milliseconds that expiring keys have left.
     ///
-    /// Takes *O*(log *n*) time.
+    /// Takes the time that [`dbsize`](Self::dbsize) does.
     #[doc(alias = "avg_ttl")]
     pub fn mean_ttl(&self) -> i64 {
-        const SAMPLES: usize = 16;
-        let (now, deadlines) = (self.env.now(), &self.accounting.deadlines);
-        let live = deadlines.passed(now)..deadlines.len();
-        let ranks = (0..SAMPLES).map(|nth| live.start + live.len() * (2 * nth + 1) / (2 * SAMPLES));
-        let left = ranks.filter_map(|rank| deadlines.get(rank));
-        (left.map(|(last, _)| i128::from(last.saturating_sub(now))).sum::<i128>() / SAMPLES as i128)
-            as i64
-    }
-
-    #[inline]
-    pub(crate) fn heap_bytes(&self) -> usize {
-        self.accounting.entry_bytes
-            + self.table.heap_bytes()
-            + self.accounting.deadlines.heap_bytes()
+        let now = self.env.now();
+        let live = self.table.expiring() - self.table.expired(now);
+        let mean = live.sum.checked_div(live.count as i128);
+        mean.map_or(0, |mean| (mean as i64).saturating_sub(now))
     }
 
     pub(crate) fn check_invariants(&self) {
         self.table.check_invariants();
-        self.table.check_hashes(self.env.hasher());
-        let mut deadlines = Vec::new();
-        for entry in &self.table {
-            let first = self.stored(entry.key());
-            assert!(first.is_some_and(|first| std::ptr::eq(first, entry)), "a key is there twice");
+        for entry in self.table.iter() {
             assert!(!entry.view().is_empty_collection(), "a key is empty");
             entry.object().inspect(|object| object.check_invariants());
-            deadlines.extend(entry.deadline().map(|last| (last, self.env.hash(entry.key()))));
         }
-        self.accounting.deadlines.check_invariants(deadlines);
-        let entry_bytes: usize = self.table.iter().map(Entry::heap_bytes).sum();
-        assert_eq!(self.accounting.entry_bytes, entry_bytes, "the entries' size");
+        let object_bytes: usize = self.table.iter().map(Entry::object_bytes).sum();
+        assert_eq!(self.accounting.object_bytes, object_bytes, "the objects' size");
+        assert_eq!(self.accounting.counted, object_bytes + self.table.used_bytes(), "the size");
     }
 }
 

@@ -1,193 +1,203 @@
-//! A key, its access clock, its deadline and its value, in one allocation behind one pointer.
+//! A key, its access clock, its value and its deadline, as one record of a packed table.
 //!
 //! ```text
-//! | meta: 4 | key length: 1 | text length: 1 | key | deadline: 8, if any | text |
+//! | meta: 4 | key length: 1 | value length: 1 | key | value | deadline: 6 or 8, if any |
 //! ```
 //!
-//! The text is an integer's eight bytes, or a string of up to 255. Any other value is a whole
-//! `Object`, which stands aligned in the text's place. A key of 255 bytes or more has its length
-//! before it, as a `usize`. So a 16-byte key with a 16-byte string takes 38 bytes.
+//! The value is an integer's four or eight bytes, or a string of up to 255. Any other is a whole `Object`,
+//! with the padding that aligns it. A key of 255 bytes or more has its length before it, as a `usize`. A
+//! record is padded to align the next, so a 16-byte key with a 16-byte string takes 40 bytes, and 44
+//! with a deadline.
 
 #![allow(unsafe_code)]
 
-use std::alloc::{self, Layout};
+use std::hint::cold_path;
+use std::marker::PhantomData;
 use std::ptr::NonNull;
+use std::slice;
 use std::sync::atomic::AtomicU32;
 use std::sync::atomic::Ordering::Relaxed;
-use std::{mem, slice};
 
-use redis_object::{Disposal, Object, ObjectRef, StringRef};
+use redis_object::{Object, ObjectRef, StringRef};
 
 use crate::clock::has_expired;
 
 // The parts of `meta`. Shared references change only the clock.
 const CLOCK: u32 = Object::CLOCK_MAX;
 const FORM: u32 = 3 << 24;
-const DEADLINE: u32 = 1 << 26;
-const MARKS_AT: u32 = 27;
+/// A deadline of six bytes, which serve from 1970 to the year 10,889.
+const SHORT_DEADLINE: u32 = 1 << 26;
+const LONG_DEADLINE: u32 = 1 << 27;
+const DEADLINE: u32 = SHORT_DEADLINE | LONG_DEADLINE;
+const MARKS_AT: u32 = 30;
 const MARKS: u32 = 3 << MARKS_AT;
 
-const INT: u32 = 0;
-const EMBSTR: u32 = 1 << 24;
-const RAW: u32 = 2 << 24;
+const EMBSTR: u32 = 0;
+const RAW: u32 = 1 << 24;
+const INT: u32 = 2 << 24;
 const OBJECT: u32 = 3 << 24;
 
 const KEY_LEN: usize = 4;
-const TEXT_LEN: usize = 5;
+const VALUE_LEN: usize = 5;
 const HEADER: usize = 6;
 const LONG_KEY: u8 = u8::MAX;
+
+const _: () = assert!(align_of::<Object>() <= 8, "a packed table aligns its records no further");
 
 /// A value on its way into an entry.
 pub(crate) enum Content<'a> {
     String(StringRef<'a>),
     Object(Object),
+    /// An object that is kept whole even if it is a short string, so that it can be edited in place.
+    Editable(Object),
 }
 
-impl From<Content<'_>> for Object {
-    fn from(content: Content<'_>) -> Self {
-        match content {
-            Content::String(string) => string.into(),
-            Content::Object(object) => object,
+impl Content<'_> {
+    /// Returns whether a string can lie in an entry.
+    #[inline(always)]
+    pub(crate) fn is_short(text: &[u8]) -> bool {
+        text.len() <= u8::MAX.into()
+    }
+    /// Returns what an entry stores of it. Text is borrowed from `self` or from `number`.
+    #[inline(always)]
+    pub(super) fn encode<'a>(&'a mut self, number: &'a mut [u8; 8]) -> Encoded<'a> {
+        let short = |string: StringRef<'_>| match string {
+            StringRef::Int(_) => true,
+            StringRef::Embstr(text) | StringRef::Raw(text) => Self::is_short(text),
+        };
+        match self {
+            Self::String(string) if short(*string) => Encoded::text(*string, number),
+            Self::String(string) => Encoded::Object((*string).into()),
+            Self::Editable(object) => Encoded::Object(take(object)),
+            Self::Object(object) if !object.view().string().is_some_and(short) => {
+                Encoded::Object(take(object))
+            }
+            Self::Object(object) => Encoded::text(object.view().string().expect("it is"), number),
         }
     }
 }
 
-/// Where the parts of an entry end.
+/// Leaves an object that owns nothing, and so may be written over.
+#[inline]
+pub(super) fn take(object: &mut Object) -> Object {
+    std::mem::replace(object, StringRef::Int(0).into())
+}
+
+/// A value as it lies in an entry.
+pub(super) enum Encoded<'a> {
+    /// A form, and at most 255 bytes.
+    Text(u32, &'a [u8]),
+    Object(Object),
+}
+
+impl<'a> Encoded<'a> {
+    #[inline(always)]
+    fn text(string: StringRef<'a>, number: &'a mut [u8; 8]) -> Self {
+        match string {
+            StringRef::Embstr(text) => Self::Text(EMBSTR, text),
+            StringRef::Raw(text) => Self::Text(RAW, text),
+            StringRef::Int(int) => {
+                *number = int.to_le_bytes();
+                Self::Text(INT, &number[..if i32::try_from(int).is_ok() { 4 } else { 8 }])
+            }
+        }
+    }
+
+    /// Returns the shape of an entry with this value, whose key ends at `key_end`.
+    #[inline(always)]
+    pub(super) fn shape(&self, key_end: usize, deadline: Option<i64>) -> Shape {
+        let (form, value_end) = match self {
+            Self::Text(form, text) => (*form, key_end + text.len()),
+            Self::Object(_) => {
+                (OBJECT, key_end.next_multiple_of(align_of::<Object>()) + size_of::<Object>())
+            }
+        };
+        Shape { key_end, value_end, flags: form }.with_deadline(deadline)
+    }
+}
+
+/// Where the parts of an entry end, and its form and kind of deadline.
 #[derive(Clone, Copy)]
-struct Shape {
-    key_end: usize,
-    deadline_end: usize,
-    text_end: usize,
-    form: u32,
+pub(super) struct Shape {
+    pub(super) key_end: usize,
+    value_end: usize,
+    flags: u32,
 }
 
 impl Shape {
-    #[inline]
-    fn new(key_end: usize, meta: u32, text_len: usize) -> Self {
-        let deadline_end = key_end + if meta & DEADLINE == 0 { 0 } else { size_of::<i64>() };
-        Self { key_end, deadline_end, text_end: deadline_end + text_len, form: meta & FORM }
+    #[inline(always)]
+    pub(super) fn key_end(key: &[u8]) -> usize {
+        HEADER + key.len() + if key.len() < LONG_KEY.into() { 0 } else { size_of::<usize>() }
     }
 
-    #[inline]
-    fn has_object(self) -> bool {
-        self.form == OBJECT
-    }
-
-    #[inline]
-    fn object_at(self) -> usize {
-        self.text_end.next_multiple_of(align_of::<Object>())
-    }
-
-    #[inline]
-    fn size(self) -> usize {
-        if self.has_object() { self.object_at() + size_of::<Object>() } else { self.text_end }
-    }
-
-    #[inline]
-    fn layout(self) -> Layout {
-        let align = if self.has_object() { align_of::<Object>() } else { align_of::<AtomicU32>() };
-        Layout::from_size_align(self.size(), align).expect("the key fits in memory")
-    }
-}
-
-/// Returns the form and the text of a string that is short enough to lie in an entry.
-#[inline]
-fn inline<'a>(string: StringRef<'a>, number: &'a mut [u8; 8]) -> Option<(u32, &'a [u8])> {
-    let (form, text) = match string {
-        StringRef::Int(int) => {
-            *number = int.to_ne_bytes();
-            (INT, &number[..])
-        }
-        StringRef::Embstr(text) => (EMBSTR, text),
-        StringRef::Raw(text) => (RAW, text),
-    };
-    (text.len() <= u8::MAX.into()).then_some((form, text))
-}
-
-pub(crate) struct Entry(NonNull<u8>);
-
-// SAFETY: an entry owns its bytes and its `Object`, which is `Send`.
-unsafe impl Send for Entry where Object: Send {}
-// SAFETY: shared references read those, and write only the atomic.
-unsafe impl Sync for Entry where Object: Sync {}
-
-impl Entry {
-    /// Makes an entry whose clock is zero and whose marks are clear.
-    #[inline]
-    pub(crate) fn new(key: &[u8], content: Content<'_>, deadline: Option<i64>) -> Self {
-        let string = match &content {
-            Content::String(string) => Some(*string),
-            Content::Object(object) => object.view().string(),
+    #[inline(always)]
+    pub(super) fn with_deadline(self, deadline: Option<i64>) -> Self {
+        let kind = match deadline {
+            None => 0,
+            Some(deadline) if deadline >> 48 == 0 => SHORT_DEADLINE,
+            Some(_) => LONG_DEADLINE,
         };
-        let number = &mut [0; 8];
-        if let Some((form, text)) = string.and_then(|string| inline(string, number)) {
-            return Self::allocate(key, deadline, form, text, None);
-        }
-        Self::with_object(key, content.into(), deadline)
+        Self { flags: self.flags & !DEADLINE | kind, ..self }
     }
 
-    /// Makes an entry that holds `object` whole, even if it is a short string.
-    pub(crate) fn with_object(key: &[u8], object: Object, deadline: Option<i64>) -> Self {
-        Self::allocate(key, deadline, OBJECT, &[], Some(object))
+    #[inline(always)]
+    pub(super) fn has_object(self) -> bool {
+        self.flags & FORM == OBJECT
     }
 
-    /// There is an `object` exactly if the form says so, and the text is at most 255 bytes.
-    #[inline]
-    fn allocate(
-        key: &[u8],
-        deadline: Option<i64>,
-        form: u32,
-        text: &[u8],
-        object: Option<Object>,
-    ) -> Self {
-        let key_len = u8::try_from(key.len()).unwrap_or(LONG_KEY);
-        let key_at = HEADER + if key_len == LONG_KEY { size_of::<usize>() } else { 0 };
-        let meta = form | if deadline.is_some() { DEADLINE } else { 0 };
-        let shape = Shape::new(key_at + key.len(), meta, text.len());
-        let layout = shape.layout();
-        // SAFETY: the layout is not empty, and is aligned for the atomic and the object. Each write
-        // goes where `shape` has room for it.
-        unsafe {
-            let Some(start) = NonNull::new(alloc::alloc(layout)) else {
-                alloc::handle_alloc_error(layout)
-            };
-            let at = |offset| start.as_ptr().add(offset);
-            at(0).cast::<AtomicU32>().write(AtomicU32::new(meta));
-            at(KEY_LEN).write(key_len);
-            at(TEXT_LEN).write(text.len() as u8);
-            if key_len == LONG_KEY {
-                at(HEADER).cast::<usize>().write_unaligned(key.len());
-            }
-            at(key_at).copy_from_nonoverlapping(key.as_ptr(), key.len());
-            if let Some(deadline) = deadline {
-                at(shape.key_end).cast::<i64>().write_unaligned(deadline);
-            }
-            at(shape.deadline_end).copy_from_nonoverlapping(text.as_ptr(), text.len());
-            if let Some(object) = object {
-                at(shape.object_at()).cast::<Object>().write(object);
-            }
-            Self(start)
-        }
+    /// Returns the size of the record, which is a multiple of the alignment that it needs.
+    #[inline(always)]
+    pub(super) fn size(self) -> usize {
+        let end = match self.flags & DEADLINE {
+            0 => self.value_end,
+            SHORT_DEADLINE => self.value_end + 6,
+            _ => self.value_end + 8,
+        };
+        let align = if self.has_object() { align_of::<Object>().max(4) } else { 4 };
+        (end + align - 1) & !(align - 1)
+    }
+}
+
+/// A record that holds an entry, borrowed for `'a`.
+#[derive(Clone, Copy)]
+pub(crate) struct Entry<'a>(NonNull<u8>, PhantomData<&'a Object>);
+
+// SAFETY: it is a shared reference to bytes, an atomic and an `Object`, which are all `Sync`.
+unsafe impl Send for Entry<'_> where Object: Sync {}
+// SAFETY: as above.
+unsafe impl Sync for Entry<'_> where Object: Sync {}
+
+/// The same, borrowed exclusively.
+pub(crate) struct EntryMut<'a>(Entry<'a>);
+
+impl<'a> Entry<'a> {
+    /// # Safety
+    ///
+    /// The record must have been written by [`EntryMut`], and nothing else may change it during `'a`.
+    #[inline(always)]
+    pub(super) unsafe fn of(record: dict::packed::Record<'a>) -> Self {
+        Self(record.as_ptr().cast(), PhantomData)
     }
 
-    #[inline]
-    fn meta(&self) -> &AtomicU32 {
+    #[inline(always)]
+    fn meta(self) -> &'a AtomicU32 {
         // SAFETY: every entry starts with one.
         unsafe { self.0.cast().as_ref() }
     }
 
-    #[inline]
-    fn flags(&self) -> u32 {
+    #[inline(always)]
+    fn flags(self) -> u32 {
         self.meta().load(Relaxed)
     }
 
     /// Returns the offset and the length of the key.
-    #[inline]
-    fn key_span(&self) -> (usize, usize) {
-        // SAFETY: `allocate` wrote the length in one of these two ways.
+    #[inline(always)]
+    fn key_span(self) -> (usize, usize) {
+        // SAFETY: `write_key` wrote the length in one of these two ways.
         unsafe {
             match self.0.add(KEY_LEN).read() {
                 LONG_KEY => {
+                    cold_path();
                     (HEADER + size_of::<usize>(), self.0.add(HEADER).cast().read_unaligned())
                 }
                 len => (HEADER, len.into()),
@@ -195,30 +205,31 @@ impl Entry {
         }
     }
 
-    #[inline]
-    fn shape(&self) -> Shape {
+    #[inline(always)]
+    pub(super) fn shape(self) -> Shape {
         let (key_at, key_len) = self.key_span();
-        // SAFETY: `allocate` wrote this byte.
-        let text_len = unsafe { self.0.add(TEXT_LEN).read() };
-        Shape::new(key_at + key_len, self.flags(), text_len.into())
+        // SAFETY: `write_value` wrote this byte.
+        let value_len = usize::from(unsafe { self.0.add(VALUE_LEN).read() });
+        let (key_end, flags) = (key_at + key_len, self.flags() & (FORM | DEADLINE));
+        Shape { key_end, value_end: key_end + value_len, flags }
     }
 
-    #[inline]
-    pub(crate) fn key(&self) -> &[u8] {
+    #[inline(always)]
+    pub(crate) fn key(self) -> &'a [u8] {
         let (at, len) = self.key_span();
-        // SAFETY: the key lies there, and never changes.
+        // SAFETY: the key lies there.
         unsafe { slice::from_raw_parts(self.0.add(at).as_ptr(), len) }
     }
 
     /// Tells whether this is the entry of `key`. Where a short key lies is known beforehand, so its
     /// bytes can load alongside its length, though they may be in the next cache line.
     #[inline(always)]
-    pub(crate) fn has_key(&self, key: &[u8]) -> bool {
+    pub(super) fn has_key(self, key: &[u8]) -> bool {
         if key.len() >= LONG_KEY.into() {
-            std::hint::cold_path();
+            cold_path();
             return self.key() == key;
         }
-        // SAFETY: `allocate` wrote the length. If it is the same, that many bytes follow the header.
+        // SAFETY: `write_key` wrote the length. If it is the same, that many bytes follow the header.
         unsafe {
             usize::from(self.0.add(KEY_LEN).read()) == key.len()
                 && sds::same_bytes(
@@ -228,186 +239,222 @@ impl Entry {
         }
     }
 
-    #[inline]
-    pub(crate) fn deadline(&self) -> Option<i64> {
-        // SAFETY: with this flag, a deadline follows the key.
-        (self.flags() & DEADLINE != 0)
-            .then(|| unsafe { self.0.add(self.shape().key_end).cast::<i64>().read_unaligned() })
+    #[inline(always)]
+    pub(crate) fn has_deadline(self) -> bool {
+        self.flags() & DEADLINE != 0
     }
 
     #[inline]
-    pub(crate) fn object(&self) -> Option<&Object> {
-        self.shape_and_object().1
-    }
-
-    /// Works the shape out once for both, which the compiler will not do across atomic loads.
-    #[inline]
-    fn shape_and_object(&self) -> (Shape, Option<&Object>) {
-        let shape = self.shape();
-        // SAFETY: in this form an object lies there, borrowed as `self` is.
-        (
-            shape,
-            shape.has_object().then(|| unsafe { self.0.add(shape.object_at()).cast().as_ref() }),
-        )
-    }
-
-    #[inline]
-    pub(crate) fn object_mut(&mut self) -> Option<&mut Object> {
-        let shape = self.shape();
-        // SAFETY: as above.
-        shape.has_object().then(|| unsafe { self.0.add(shape.object_at()).cast().as_mut() })
+    pub(crate) fn deadline(self) -> Option<i64> {
+        let Shape { value_end, flags, .. } = self.shape();
+        // SAFETY: the flags say how many bytes of deadline follow the value.
+        unsafe {
+            let at = self.0.add(value_end);
+            match flags & DEADLINE {
+                0 => None,
+                SHORT_DEADLINE => {
+                    let (low, high) = (at.cast::<u32>(), at.add(4).cast::<u16>());
+                    Some(i64::from(high.read_unaligned()) << 32 | i64::from(low.read_unaligned()))
+                }
+                _ => Some(at.cast().read_unaligned()),
+            }
+        }
     }
 
     #[inline(always)]
-    pub(crate) fn view(&self) -> ObjectRef<'_> {
-        let (Shape { deadline_end: at, text_end, form, .. }, object) = self.shape_and_object();
-        if let Some(object) = object {
-            return object.view();
-        }
-        // SAFETY: the text lies there, and changes only through `&mut self`.
-        let text = unsafe { slice::from_raw_parts(self.0.add(at).as_ptr(), text_end - at) };
-        ObjectRef::String(match form {
-            INT => StringRef::Int(i64::from_ne_bytes(text.try_into().expect("eight bytes"))),
-            EMBSTR => StringRef::Embstr(text),
-            _ => StringRef::Raw(text),
+    fn object_in(self, shape: Shape) -> Option<NonNull<Object>> {
+        // SAFETY: in this form an object ends where the value does.
+        shape.has_object().then(|| unsafe { self.0.add(shape.value_end).cast().sub(1) })
+    }
+
+    #[inline(always)]
+    pub(crate) fn object(self) -> Option<&'a Object> {
+        // SAFETY: it is initialised and aligned, and borrowed as the entry is.
+        self.object_in(self.shape()).map(|object| unsafe { object.as_ref() })
+    }
+
+    #[inline(always)]
+    pub(crate) fn view(self) -> ObjectRef<'a> {
+        let shape @ Shape { key_end, value_end, flags } = self.shape();
+        // SAFETY: in any form but an object's, text lies there.
+        let text =
+            || unsafe { slice::from_raw_parts(self.0.add(key_end).as_ptr(), value_end - key_end) };
+        ObjectRef::String(match flags & FORM {
+            EMBSTR => StringRef::Embstr(text()),
+            RAW => StringRef::Raw(text()),
+            INT => StringRef::Int(match text().first_chunk() {
+                Some(&long) => i64::from_le_bytes(long),
+                None => text().first_chunk().map_or(0, |&short| i32::from_le_bytes(short).into()),
+            }),
+            // SAFETY: that is the form that is left. The object is borrowed as the entry is.
+            _ => return unsafe { self.object_in(shape).unwrap_unchecked().as_ref() }.view(),
         })
     }
 
-    /// Replaces the value and the deadline where they lie, if they take the same room as before.
-    #[inline]
-    pub(crate) fn overwrite(&mut self, string: StringRef<'_>, deadline: Option<i64>) -> bool {
-        let (shape, number) = (self.shape(), &mut [0; 8]);
-        let Some((form, text)) = inline(string, number) else { return false };
-        let fits = !shape.has_object()
-            && text.len() == shape.text_end - shape.deadline_end
-            && self.move_deadline(deadline);
-        if fits {
-            self.meta().store(self.flags() & !FORM | form, Relaxed);
-            // SAFETY: the old text is as long, and `self` is borrowed exclusively.
-            unsafe {
-                let at = self.0.add(shape.deadline_end).as_ptr();
-                at.copy_from_nonoverlapping(text.as_ptr(), text.len());
-            }
-        }
-        fits
-    }
-
-    /// Replaces the deadline where it lies, unless that would add or remove one.
-    #[inline]
-    pub(crate) fn move_deadline(&mut self, deadline: Option<i64>) -> bool {
-        let fits = self.deadline().is_some() == deadline.is_some();
-        if let Some(deadline) = deadline.filter(|_| fits) {
-            // SAFETY: a deadline follows the key, and `self` is borrowed exclusively.
-            unsafe { self.0.add(self.shape().key_end).cast::<i64>().write_unaligned(deadline) };
-        }
-        fits
-    }
-
-    /// Returns the value, moving a whole object out. The entry is then good only for dropping.
-    #[inline]
-    pub(crate) fn take(&mut self) -> Content<'_> {
-        match self.take_object() {
-            Some(object) => Content::Object(object),
-            None => Content::String(self.view().string().expect("all but objects are strings")),
-        }
-    }
-
-    /// Takes the object out of an entry that is done with it, if it has a whole one.
-    #[inline]
-    pub(crate) fn take_object(&mut self) -> Option<Object> {
-        self.object_mut().map(|object| mem::replace(object, StringRef::Int(0).into()))
-    }
-
-    /// Frees the value of an entry that is about to be dropped, unless it is huge.
-    #[inline]
-    pub(crate) fn dispose(&mut self) -> Option<Disposal> {
-        self.take_object()?.dispose()
-    }
-
     /// Returns a copy of the value, which shares a large one.
-    pub(crate) fn to_object(&self) -> Object {
+    pub(crate) fn to_object(self) -> Object {
         let string = || self.view().string().expect("all but objects are strings").into();
         self.object().map_or_else(string, Object::clone)
     }
 
     #[inline]
-    pub(crate) fn clock(&self) -> u32 {
+    pub(crate) fn clock(self) -> u32 {
         self.flags() & CLOCK
     }
 
     /// Readers may race here. One update is then lost, which an estimate can bear.
-    #[inline]
-    pub(crate) fn set_clock(&self, clock: u32) {
-        let (old, new) = (self.flags(), clock & CLOCK);
+    #[inline(always)]
+    pub(crate) fn set_clock(self, clock: u32) {
+        let old = self.flags();
         // A store that changes nothing would still take the cache line from other readers.
-        if old & CLOCK != new {
-            self.meta().store(old & !CLOCK | new, Relaxed);
+        if let change @ 1.. = (old ^ clock) & CLOCK {
+            self.meta().store(old ^ change, Relaxed);
         }
     }
 
     /// Returns the two bits by which snapshots tell the entries that they have saved.
-    #[inline]
-    pub(crate) fn marks(&self) -> u8 {
-        ((self.flags() & MARKS) >> MARKS_AT) as u8
+    #[inline(always)]
+    pub(crate) fn marks(self) -> u8 {
+        (self.flags() >> MARKS_AT) as u8
     }
 
     /// Only a caller that holds the whole keyspace exclusively may do this, or it could be lost.
     #[inline]
-    pub(crate) fn set_marks(&self, marks: u8) {
-        self.meta().store(self.flags() & !MARKS | u32::from(marks) << MARKS_AT & MARKS, Relaxed);
+    pub(crate) fn set_marks(self, marks: u8) {
+        self.meta().store(self.flags() & !MARKS | u32::from(marks) << MARKS_AT, Relaxed);
     }
 
     /// Returns whether the key has expired. It asks for the time only if there is a deadline.
     #[inline]
-    pub(crate) fn has_expired(&self, now: impl FnOnce() -> i64) -> bool {
+    pub(crate) fn has_expired(self, now: impl FnOnce() -> i64) -> bool {
         self.deadline().is_some_and(|deadline| has_expired(deadline, now()))
     }
 
+    /// Returns the size of its record.
     #[inline]
-    pub(crate) fn heap_bytes(&self) -> usize {
-        let (shape, object) = self.shape_and_object();
-        shape.size() + object.map_or(0, Object::heap_bytes)
+    pub(crate) fn size(self) -> usize {
+        self.shape().size()
     }
 
-    /// Starts to load a small entry into the cache.
+    /// Returns the bytes that its value has allocated outside the record.
     #[inline]
-    pub(crate) fn prefetch(&self) {
-        prefetch(self.0.as_ptr(), [0, 39]);
+    pub(crate) fn object_bytes(self) -> usize {
+        self.object().map_or(0, Object::heap_bytes)
     }
 
-    /// Starts to load the beginning of the value, once the entry itself has come.
+    /// Starts to load the beginning of a value that lies outside the record. Only x86 has the
+    /// instruction in stable Rust.
     #[inline]
-    pub(crate) fn prefetch_value(&self) {
-        let (shape, object) = self.shape_and_object();
-        match object.and_then(Object::address) {
-            Some(start) => prefetch(start, [0, 64, 128, 192]),
-            None => prefetch(self.0.as_ptr(), [shape.size() - 1]),
+    pub(crate) fn prefetch_value(self) {
+        #[cfg(target_arch = "x86_64")]
+        if let Some(start) = self.object().and_then(Object::address) {
+            use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
+            for offset in [0, 64, 128, 192] {
+                // SAFETY: every x86-64 processor has SSE, and a prefetch may name any address.
+                unsafe { _mm_prefetch::<_MM_HINT_T0>(start.wrapping_add(offset).cast()) };
+            }
         }
     }
 }
 
-/// Only x86 has the instruction in stable Rust.
-#[inline(always)]
-#[cfg_attr(not(target_arch = "x86_64"), allow(unused_variables))]
-fn prefetch<const N: usize>(start: *const u8, offsets: [usize; N]) {
-    #[cfg(target_arch = "x86_64")]
-    for offset in offsets {
-        use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
-        // SAFETY: every x86-64 processor has SSE, and a prefetch may name any address.
-        unsafe { _mm_prefetch::<_MM_HINT_T0>(start.wrapping_add(offset).cast()) };
+impl<'a> EntryMut<'a> {
+    /// # Safety
+    ///
+    /// Nothing else may use the record during `'a`. It must hold an entry, or be about to.
+    #[inline(always)]
+    pub(super) unsafe fn of(record: NonNull<[u8]>) -> Self {
+        Self(Entry(record.cast(), PhantomData))
     }
-}
 
-impl Drop for Entry {
-    #[inline]
-    fn drop(&mut self) {
-        let layout = self.shape().layout();
-        // SAFETY: the entry owns both, and its shape is still the one it was allocated with.
-        unsafe {
-            if let Some(object) = self.object_mut() {
-                std::ptr::drop_in_place(object);
+    #[inline(always)]
+    pub(crate) fn as_entry(&self) -> Entry<'_> {
+        self.0
+    }
+
+    #[inline(always)]
+    pub(crate) fn into_object(self) -> Option<&'a mut Object> {
+        // SAFETY: it is initialised and aligned, and borrowed as the entry is.
+        self.0.object_in(self.0.shape()).map(|mut object| unsafe { object.as_mut() })
+    }
+
+    /// Writes `string` over one of the same form and length in an entry with no deadline, if that is
+    /// what this is.
+    #[inline(always)]
+    pub(crate) fn overwrite(&mut self, string: StringRef<'_>) -> bool {
+        let (Shape { key_end, value_end, flags }, number) = (self.0.shape(), &mut [0; 8]);
+        match Encoded::text(string, number) {
+            Encoded::Text(form, text) if form == flags && text.len() == value_end - key_end => {
+                // SAFETY: the old text is as long, and the entry is borrowed exclusively.
+                unsafe { self.write_bytes(key_end, text) };
+                true
             }
-            alloc::dealloc(self.0.as_ptr(), layout);
+            _ => false,
+        }
+    }
+
+    /// # Safety
+    ///
+    /// The record must have room.
+    #[inline(always)]
+    unsafe fn write_bytes(&mut self, at: usize, bytes: &[u8]) {
+        // SAFETY: as the caller vouches. The entry is borrowed exclusively, so `bytes` lie elsewhere.
+        unsafe { self.0.0.add(at).as_ptr().copy_from_nonoverlapping(bytes.as_ptr(), bytes.len()) };
+    }
+
+    /// # Safety
+    ///
+    /// The record must be zeroed, and reach to [`Shape::key_end`]. `write_value` must follow.
+    #[inline(always)]
+    pub(super) unsafe fn write_key(&mut self, key: &[u8]) {
+        let key_len = u8::try_from(key.len()).unwrap_or(LONG_KEY);
+        // SAFETY: each part goes where `key_end` has counted it.
+        unsafe {
+            self.write_bytes(KEY_LEN, &[key_len]);
+            if key_len == LONG_KEY {
+                self.write_bytes(HEADER, &key.len().to_ne_bytes());
+            }
+            self.write_bytes(Shape::key_end(key) - key.len(), key);
+        }
+    }
+
+    /// Writes over the value, without dropping it, and over the deadline.
+    ///
+    /// # Safety
+    ///
+    /// `shape` must be that of `value` and `deadline` with the record's key, and give the record's size.
+    #[inline(always)]
+    pub(super) unsafe fn write_value(
+        &mut self,
+        shape: Shape,
+        value: Encoded<'_>,
+        deadline: Option<i64>,
+    ) {
+        // SAFETY: each part goes where `shape` has room for it. The record's size aligns the object.
+        unsafe {
+            self.write_bytes(VALUE_LEN, &[(shape.value_end - shape.key_end) as u8]);
+            match value {
+                Encoded::Text(_, text) => self.write_bytes(shape.key_end, text),
+                Encoded::Object(object) => self.0.object_in(shape).unwrap_unchecked().write(object),
+            }
+            self.write_deadline(shape, deadline);
+        }
+    }
+
+    /// # Safety
+    ///
+    /// `shape` must be that of the record's key and value with `deadline`, and give the record's size.
+    #[inline(always)]
+    pub(super) unsafe fn write_deadline(&mut self, shape: Shape, deadline: Option<i64>) {
+        self.0.meta().store(self.0.flags() & !(FORM | DEADLINE) | shape.flags, Relaxed);
+        let Some(deadline) = deadline else { return };
+        // SAFETY: the shape has room for as many bytes as its flags say.
+        unsafe {
+            if shape.flags & DEADLINE == SHORT_DEADLINE {
+                self.write_bytes(shape.value_end, &(deadline as u32).to_ne_bytes());
+                self.write_bytes(shape.value_end + 4, &((deadline >> 32) as u16).to_ne_bytes());
+            } else {
+                self.write_bytes(shape.value_end, &deadline.to_ne_bytes());
+            }
         }
     }
 }

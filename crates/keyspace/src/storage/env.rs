@@ -1,6 +1,6 @@
 //! What all the databases of a keyspace share, and can reach through `&self`.
 
-use std::hash::{BuildHasher, Hasher};
+use std::hash::BuildHasher;
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicBool, AtomicI64, AtomicU32, AtomicU64};
 use std::sync::{Mutex, MutexGuard, PoisonError};
@@ -10,7 +10,7 @@ use rand::SeedableRng;
 use rand::rngs::SmallRng;
 
 use crate::Config;
-use crate::clock::ClockSource;
+use crate::clock::{ClockSource, has_expired};
 use crate::storage::entry::Entry;
 
 /// `Env::instant` while time runs.
@@ -35,17 +35,18 @@ impl Env {
         Self { state, clock, instant, draws, tracker: AccessTracker::default() }
     }
 
-    #[inline]
-    pub(crate) fn hash(&self, key: &[u8]) -> u64 {
-        // The hasher mixes the length in by itself, which `Hash` for a slice would do again.
-        let mut hasher = self.state.build_hasher();
-        hasher.write(key);
-        hasher.finish()
+    pub(crate) fn configure(&self, config: &Config) {
+        let (tracker, policy) = (&self.tracker, config.maxmemory_policy);
+        tracker.lru.store(policy.is_lru(), Relaxed);
+        tracker.lfu.store(policy.is_lfu(), Relaxed);
+        tracker.ticks_with_system.store(self.clock.is_system() && !policy.is_lfu(), Relaxed);
+        tracker.log_factor.store(config.lfu_log_factor, Relaxed);
+        tracker.decay_minutes.store(config.lfu_decay_time, Relaxed);
     }
 
-    #[inline]
-    pub(crate) fn hasher(&self) -> impl Fn(&Entry) -> u64 {
-        |entry| self.hash(entry.key())
+    /// Returns the hasher of every database's keys.
+    pub(crate) fn hasher(&self) -> DefaultHashBuilder {
+        self.state.clone()
     }
 
     #[inline]
@@ -78,9 +79,17 @@ impl Env {
         self.clock.coarse_second()
     }
 
-    #[inline]
-    pub(crate) fn has_expired(&self, entry: &Entry) -> bool {
-        entry.has_expired(|| self.now())
+    #[inline(always)]
+    pub(crate) fn has_expired(&self, entry: Entry<'_>) -> bool {
+        entry.has_deadline() && self.is_past_deadline(entry)
+    }
+
+    #[inline(never)]
+    fn is_past_deadline(&self, entry: Entry<'_>) -> bool {
+        // Time that is to stand still has to be read, or the key could expire later in the same step.
+        let is_running = self.instant.load(Relaxed) == RUNNING;
+        let is_far_off = |deadline| is_running && self.clock.is_far_off(deadline);
+        entry.deadline().is_some_and(|it| !is_far_off(it) && has_expired(it, self.now()))
     }
 
     /// Returns whether a key that is given this deadline is removed instead. Redis does that to one
@@ -125,6 +134,8 @@ impl Env {
 pub(crate) struct AccessTracker {
     lru: AtomicBool,
     lfu: AtomicBool,
+    /// Whether the clocks hold ticks, and the time is the system's.
+    ticks_with_system: AtomicBool,
     pub(super) log_factor: AtomicU32,
     pub(super) decay_minutes: AtomicU32,
     pub(super) extra_ticks: AtomicI64,
@@ -133,11 +144,9 @@ pub(crate) struct AccessTracker {
 }
 
 impl AccessTracker {
-    pub(crate) fn configure(&self, config: &Config) {
-        self.lru.store(config.maxmemory_policy.is_lru(), Relaxed);
-        self.lfu.store(config.maxmemory_policy.is_lfu(), Relaxed);
-        self.log_factor.store(config.lfu_log_factor, Relaxed);
-        self.decay_minutes.store(config.lfu_decay_time, Relaxed);
+    #[inline(always)]
+    pub(super) fn ticks_with_system(&self) -> bool {
+        self.ticks_with_system.load(Relaxed)
     }
 
     #[inline]

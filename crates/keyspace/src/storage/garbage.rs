@@ -2,10 +2,9 @@
 
 use std::collections::VecDeque;
 
-use dict::Table;
-use redis_object::Disposal;
+use redis_object::{Disposal, Object};
 
-use crate::storage::entry::Entry;
+use crate::storage::table::{Drain, KeyTable};
 
 #[derive(Default)]
 pub(crate) struct Garbage {
@@ -18,7 +17,7 @@ pub(crate) struct Garbage {
 enum Dead {
     Value(Disposal),
     /// Entries, and the bytes that are left of them. Any may hold a huge value of its own.
-    Keys(dict::table::IntoIter<Entry>, usize),
+    Keys(Box<Drain>, usize),
 }
 
 impl Garbage {
@@ -42,11 +41,11 @@ impl Garbage {
         }
     }
 
-    /// Takes over a table whose entries hold `entry_bytes`.
-    pub(crate) fn add_keys(&mut self, table: Table<Entry>, entry_bytes: usize) {
+    /// Takes over the entries of a table, whose objects hold `object_bytes`.
+    pub(crate) fn add_keys(&mut self, table: &mut KeyTable, object_bytes: usize) {
         if !table.is_empty() {
-            let bytes = entry_bytes + table.heap_bytes();
-            self.push(Dead::Keys(table.into_iter(), bytes));
+            let bytes = object_bytes + table.used_bytes();
+            self.push(Dead::Keys(Box::new(table.drain()), bytes));
         }
     }
 
@@ -91,10 +90,10 @@ impl Dead {
     fn advance(&mut self, budget: usize) -> (usize, Option<Disposal>) {
         match self {
             Self::Value(disposal) => (disposal.advance(budget), None),
-            Self::Keys(entries, bytes) => entries.next().map_or((0, None), |mut entry| {
-                *bytes -= entry.heap_bytes();
-                (1, entry.dispose())
-            }),
+            Self::Keys(entries, bytes) => {
+                let object = entries.next(|entry| *bytes -= entry.size() + entry.object_bytes());
+                (object.is_some().into(), object.flatten().and_then(Object::dispose))
+            }
         }
     }
 }

@@ -2,7 +2,8 @@
 
 pub(crate) mod access;
 pub(crate) mod database;
-pub(crate) mod deadlines;
+mod deadlines;
 pub(crate) mod entry;
 pub(crate) mod env;
 pub(crate) mod garbage;
+pub(crate) mod table;

@@ -35,6 +35,6 @@ pub(super) fn packed(page: &mut String, stats: &packed::Stats) {
     }
     line!(
         page,
-        "  The index splits one segment at a time. A removal moves the last record into the hole."
+        "  The index is resized a segment at a time. A removal moves the last record into the hole."
     );
 }
