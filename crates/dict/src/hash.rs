@@ -21,6 +21,15 @@ impl DefaultHashBuilder {
         Self::with_secrets(seed, seed)
     }
 
+    /// Hashes a whole key. It is quicker than `hash_one`, which would mix the length in twice, and gives
+    /// other hashes than that.
+    #[inline(always)]
+    pub fn hash_bytes(&self, key: &[u8]) -> u64 {
+        let mut hasher = self.0.build_hasher();
+        hasher.write(key);
+        hasher.finish()
+    }
+
     const fn with_secrets(a: u64, b: u64) -> Self {
         // Keys with a known difference would have collisions that hold under every seed.
         Self(ahash::RandomState::with_seeds(mix(a, 1), mix(b, 2), mix(a, 3), mix(b, 4)))

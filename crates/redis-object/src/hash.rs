@@ -103,9 +103,25 @@ impl Hash {
         list.find(field, 2)?.peek_next().map(Value::from)
     }
 
+    /// Starts to load the first sixteen of these fields into the cache, so that looking them up next is quicker.
+    #[inline]
+    pub fn prefetch(&self, fields: impl IntoIterator<Item: AsRef<[u8]>>) {
+        if let Large(table) = self.0.get() {
+            table.prefetch(fields);
+        }
+    }
+
     /// Sets `field` to `value`, and returns whether the field is new.
     #[doc(alias = "HSET")]
+    #[inline]
     pub fn insert(&mut self, field: &[u8], value: &[u8], limits: &Limits) -> bool {
+        match self.0.as_unique_large() {
+            Some(table) => table.insert(field, value),
+            None => self.insert_otherwise(field, value, limits),
+        }
+    }
+
+    fn insert_otherwise(&mut self, field: &[u8], value: &[u8], limits: &Limits) -> bool {
         let list = match self.0.get_mut() {
             Compact(list) => list,
             Large(table) => return table.insert(field, value),

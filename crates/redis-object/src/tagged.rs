@@ -108,6 +108,13 @@ impl<C: EvenPointer, L> Tagged<C, L> {
         }
     }
 
+    /// Opens the large form for writing, if there is one and nobody shares it.
+    #[inline(always)]
+    pub(crate) fn as_unique_large(&mut self) -> Option<&mut L> {
+        // SAFETY: `self` is the sole owner, and is borrowed exclusively.
+        self.arc()?.is_unique().then(|| self.untagged().map(|large| unsafe { &mut *large }))?
+    }
+
     /// Returns the large form, if there is one and nobody shares it. Drops anything else.
     pub(crate) fn into_large(self) -> Option<L> {
         let arc = self.arc()?;

@@ -8,7 +8,6 @@
 
 use alloc::vec::Vec;
 use core::fmt;
-use core::hash::{BuildHasher, Hasher};
 
 use rand::Rng;
 
@@ -39,17 +38,9 @@ pub struct PackedTable {
     state: DefaultHashBuilder,
 }
 
-/// The hasher mixes the length in by itself, which `Hash` for a slice would do again.
-#[inline(always)]
-fn hash(state: &DefaultHashBuilder, key: &[u8]) -> u64 {
-    let mut hasher = state.build_hasher();
-    hasher.write(key);
-    hasher.finish()
-}
-
 #[inline]
 fn hasher(state: &DefaultHashBuilder) -> impl Fn(Record<'_>) -> u64 {
-    |record| hash(state, pair(record).0)
+    |record| state.hash_bytes(pair(record).0)
 }
 
 #[inline(always)]
@@ -137,7 +128,7 @@ impl PackedTable {
         by_length(
             key,
             #[inline(always)]
-            |key| self.find(hash(&self.state, key), key)?.bytes().get(value_at(key)..),
+            |key| self.find(self.state.hash_bytes(key), key)?.bytes().get(value_at(key)..),
         )
     }
 
@@ -153,7 +144,7 @@ impl PackedTable {
         by_length(
             key,
             #[inline(always)]
-            |key| self.find(hash(&self.state, key), key).is_some(),
+            |key| self.find(self.state.hash_bytes(key), key).is_some(),
         )
     }
 
@@ -164,6 +155,12 @@ impl PackedTable {
             #[inline(always)]
             move |record| has_key(record, key),
         )
+    }
+
+    /// Starts to load the first sixteen of these keys into the cache, so that looking them up next is quicker.
+    #[inline]
+    pub fn prefetch(&self, keys: impl IntoIterator<Item: AsRef<[u8]>>) {
+        self.raw.prefetch_batch(keys.into_iter().map(|key| self.state.hash_bytes(key.as_ref())));
     }
 
     /// Sets `key` to `value`, and returns whether the key is new.
@@ -179,18 +176,23 @@ impl PackedTable {
     }
 
     fn set(&mut self, key: &[u8], value: &[u8]) -> bool {
-        let hash = hash(&self.state, key);
-        let found = self.find(hash, key).map(|record| (record.id(), record.bytes().len()));
-        match found {
-            Some((id, size)) if size == value_at(key) + value.len() => {
-                // A set's member that is there already copies no shared chunk.
-                if !value.is_empty() {
-                    self.raw.get_mut(id)[value_at(key)..].copy_from_slice(value);
+        by_length(
+            key,
+            #[inline(always)]
+            move |key| {
+                let hash = self.state.hash_bytes(key);
+                match self.find(hash, key).map(|record| (record.id(), record.bytes().len())) {
+                    Some((id, size)) if size == value_at(key) + value.len() => {
+                        // A set's member that is there already copies no shared chunk.
+                        if !value.is_empty() {
+                            self.raw.get_mut(id)[value_at(key)..].copy_from_slice(value);
+                        }
+                        false
+                    }
+                    found => self.add(hash, found.map(|(id, _)| id), key, value),
                 }
-                false
-            }
-            _ => self.add(hash, found.map(|(id, _)| id), key, value),
-        }
+            },
+        )
     }
 
     /// Adds a record in place of any `old` one, and returns whether there was none.
@@ -225,7 +227,7 @@ impl PackedTable {
     }
 
     fn delete(&mut self, key: &[u8]) -> bool {
-        let hash = hash(&self.state, key);
+        let hash = self.state.hash_bytes(key);
         let found = self.find(hash, key).map(Record::id);
         found.map(|id| self.raw.remove(hash, id, hasher(&self.state))).is_some()
     }
@@ -297,7 +299,7 @@ impl PackedTable {
         self.raw.check_invariants(hasher(&self.state));
         for record in &self.raw {
             let key = pair(record).0;
-            let first = self.find(hash(&self.state, key), key).map(Record::id);
+            let first = self.find(self.state.hash_bytes(key), key).map(Record::id);
             assert_eq!(first, Some(record.id()), "a key is there twice");
         }
     }

@@ -16,4 +16,4 @@ mod segment;
 pub use self::chunk::Record;
 pub use self::iter::{Drain, Iter, RawIter};
 pub use self::map::PackedTable;
-pub use self::raw::{RawTable, Stats};
+pub use self::raw::{BATCH, RawTable, Stats};

@@ -8,6 +8,11 @@ use super::records::Records;
 use super::segment::{Bucket, Slot};
 use crate::tags::prefetch;
 
+/// How many keys one call prefetches for. A processor has about this many loads under way at most.
+pub const BATCH: usize = 16;
+/// A table with fewer records is likely to be in the processor's own cache.
+const CACHED: usize = 1 << 14;
+
 /// A hash table of byte records, under hashes that the caller computes.
 ///
 /// It is to [`PackedTable`](super::PackedTable) what [`Table`](crate::Table) is to `Dict`. Each record has
@@ -21,14 +26,12 @@ use crate::tags::prefetch;
 /// the few kilobytes that it touches.
 ///
 /// ```
-/// use std::hash::BuildHasher;
-///
 /// use dict::packed::{RawTable, Record};
 ///
 /// let state = dict::DefaultHashBuilder::default();
-/// let hasher = |record: Record<'_>| state.hash_one(record.bytes());
+/// let hasher = |record: Record<'_>| state.hash_bytes(record.bytes());
 ///
-/// let (mut words, hash) = (RawTable::new(), state.hash_one(&b"redroot"[..]));
+/// let (mut words, hash) = (RawTable::new(), state.hash_bytes(b"redroot"));
 /// let (id, bytes) = words.insert(hash, 7, hasher);
 /// bytes.copy_from_slice(b"redroot");
 /// assert_eq!(words.find(hash, |it| it.bytes() == b"redroot").map(Record::id), Some(id));
@@ -128,14 +131,20 @@ impl RawTable {
         }
     }
 
-    /// Starts to load the record that such a search will read. It waits for the index, so call
-    /// [`prefetch`](Self::prefetch) some time before.
+    /// Starts to load all that searches for these hashes will read, so that their cache misses overlap.
+    /// It takes the first [`BATCH`], and none if the table is small enough to be cached.
     #[inline]
-    pub fn prefetch_record(&self, hash: u64) {
-        let id = self.home_bucket(hash).and_then(|bucket| bucket.first_match(hash));
-        if let Some(record) = id.and_then(|id| self.records.get_short(id)) {
-            record.prefetch();
+    pub fn prefetch_batch(&self, hashes: impl IntoIterator<Item = u64>) {
+        if self.len() < CACHED {
+            return;
         }
+        let mut buckets = [None; BATCH];
+        for (place, hash) in buckets.iter_mut().zip(hashes) {
+            *place = self.home_bucket(hash).inspect(|&it| prefetch(it)).map(|it| (it, hash));
+        }
+        let ids =
+            buckets.into_iter().flatten().filter_map(|(bucket, hash)| bucket.first_match(hash));
+        ids.filter_map(|id| self.records.get_short(id)).for_each(Record::prefetch);
     }
 
     /// Returns the record with this id.

@@ -9,17 +9,12 @@ use redis_object::{Collection, StringRef};
 use super::{ChangeRecorder, Place, Slot, WriteContext};
 use crate::storage::entry::EntryMut;
 use crate::storage::env::Env;
-use crate::storage::table::KeyTable;
+use crate::storage::table::{KeyTable, by_length};
 use crate::{Database, Effect, Event};
 
 #[inline(always)]
-fn find<'a>(
-    table: &'a mut KeyTable,
-    context: &WriteContext,
-    place: Place<'_>,
-) -> Option<EntryMut<'a>> {
-    let entry = table.find_mut(place.hash, place.key)?;
-    (entry.as_entry().marks() == context.snapshots.marks()).then_some(entry)
+fn find<'a>(table: &'a mut KeyTable, marks: u8, hash: u64, key: &[u8]) -> Option<EntryMut<'a>> {
+    table.find_mut(hash, key).filter(|entry| entry.as_entry().marks() == marks)
 }
 
 /// Writes `string` over one of the same size that has no deadline, and returns whether there was one.
@@ -31,14 +26,20 @@ pub(crate) fn overwrite(
     string: StringRef<'_>,
     event: Event,
 ) -> bool {
-    let Some(mut entry) = find(table, context, place) else { return false };
+    let Some(mut entry) = find(table, context.snapshots.marks(), place.hash, place.key) else {
+        return false;
+    };
     if !entry.overwrite(string) {
         return false;
     }
     env.touch(entry.as_entry());
     if context.observers.is_some() {
-        let mut recorder =
-            ChangeRecorder::new(&context.config.limits, &mut context.observers, place);
+        let mut recorder = ChangeRecorder::new(
+            &context.config.limits,
+            &mut context.observers,
+            place.db,
+            place.key,
+        );
         recorder.record(event, Effect::Replaced { value: entry.as_entry().view(), deadline: None });
     }
     true
@@ -49,15 +50,20 @@ pub(crate) fn overwrite(
 fn find_collection<'a, C: Collection>(
     table: &'a mut KeyTable,
     env: &Env,
-    context: &WriteContext,
-    place: &Place<'_>,
+    marks: u8,
+    key: &[u8],
 ) -> Option<&'a mut C> {
-    let entry = find(table, context, *place)?;
-    if entry.as_entry().view().collection::<C>().is_none() || env.has_expired(entry.as_entry()) {
-        return None;
-    }
-    env.touch(entry.as_entry());
-    entry.into_object()?.collection_mut()
+    by_length(
+        key,
+        #[inline(always)]
+        move |key| {
+            let hash = table.hash(key);
+            let entry = find(table, marks, hash, key)?;
+            entry.as_entry().object()?.view().collection::<C>()?;
+            env.visit(entry.as_entry())?;
+            entry.into_object()?.collection_mut()
+        },
+    )
 }
 
 /// Runs `write` on the key's collection, or else gives it back.
@@ -65,77 +71,48 @@ fn find_collection<'a, C: Collection>(
 pub(crate) fn edit<C: Collection, R, W: FnOnce(&mut C, &mut ChangeRecorder<'_>) -> R>(
     database: &mut Database,
     context: &mut WriteContext,
-    place: Place<'_>,
+    db: usize,
+    key: &[u8],
     write: W,
 ) -> Result<R, W> {
-    let gate = &mut DirectGate { database, context, place, outcome: Outcome::default() };
-    let DirectGate { database: Database { table, env, .. }, context, outcome, .. } = gate;
-    let Some(collection) = find_collection::<C>(table, env, context, &place) else {
+    let mut open = Open { database, context, db, key, counted: None };
+    let Open { database: Database { table, env, accounting, .. }, context, counted, .. } =
+        &mut open;
+    let Some(collection) = find_collection::<C>(table, env, context.snapshots.marks(), key) else {
         return Err(write);
     };
-    let recorder = ChangeRecorder::new(&context.config.limits, &mut context.observers, place);
-    let open = &mut Open { counted: collection.heap_bytes(), collection, recorder, outcome };
-    Ok(write(open.collection, &mut open.recorder))
-}
-
-#[derive(Default)]
-struct Outcome {
-    /// The bytes by which the collection has grown, which wrap around if it has shrunk.
-    grown: usize,
-    /// There is one if the collection has been emptied, with the last event that was raised.
-    emptied: Option<Option<Event>>,
-}
-
-/// A collection that is being written. Dropping it notes the outcome, even if the write has panicked.
-struct Open<'a, C: Collection> {
-    collection: &'a mut C,
-    counted: usize,
-    recorder: ChangeRecorder<'a>,
-    outcome: &'a mut Outcome,
-}
-
-impl<C: Collection> Drop for Open<'_, C> {
-    #[inline(always)]
-    fn drop(&mut self) {
-        self.outcome.grown = self.collection.heap_bytes().wrapping_sub(self.counted);
-        if self.collection.is_empty() {
-            self.outcome.emptied = Some(self.recorder.raised);
+    let before = *counted.insert(collection.heap_bytes());
+    let recorder =
+        &mut ChangeRecorder::new(&context.config.limits, &mut context.observers, db, key);
+    let result = write(collection, recorder);
+    if !collection.is_empty() {
+        *counted = None;
+        // It wraps around if the collection has shrunk.
+        if let grown @ 1.. = collection.heap_bytes().wrapping_sub(before) {
+            for bytes in [&mut accounting.object_bytes, &mut accounting.counted, &mut context.used]
+            {
+                *bytes = bytes.wrapping_add(grown);
+            }
         }
     }
+    Ok(result)
 }
 
-/// What outlives an [`Open`], which borrows from the table. Dropping it acts on the outcome.
-struct DirectGate<'a> {
+/// A collection that is being written. If the write empties it or panics, a slot puts things in order.
+struct Open<'a> {
     database: &'a mut Database,
     context: &'a mut WriteContext,
-    place: Place<'a>,
-    outcome: Outcome,
+    db: usize,
+    key: &'a [u8],
+    /// The collection's size before the write, until it has been counted anew.
+    counted: Option<usize>,
 }
 
-impl Drop for DirectGate<'_> {
+impl Drop for Open<'_> {
     #[inline(always)]
     fn drop(&mut self) {
-        let Self { database, context, place, outcome } = self;
-        for bytes in [
-            &mut database.accounting.object_bytes,
-            &mut database.accounting.counted,
-            &mut context.used,
-        ] {
-            *bytes = bytes.wrapping_add(outcome.grown);
-        }
-        if let Some(raised) = outcome.emptied {
-            remove_emptied(database, context, *place, raised);
+        if let Some(counted) = self.counted {
+            Slot::settle(self.database, self.context, self.db, self.key, counted);
         }
     }
-}
-
-/// Opens a slot only to drop it, which removes an empty collection.
-#[inline(never)]
-fn remove_emptied(
-    database: &mut Database,
-    context: &mut WriteContext,
-    place: Place<'_>,
-    raised: Option<Event>,
-) {
-    Slot::reopen(database, context, place).recorder.raised = raised;
 }

@@ -4,7 +4,6 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use redis_object::Limits;
 
-use super::Place;
 use crate::journal::{Change, Derivation, Journal};
 use crate::{Database, Effect, Event, EventClass, Observer};
 
@@ -97,7 +96,8 @@ impl<'a> ChangeRecorder<'a> {
     pub(super) fn new(
         limits: &'a Limits,
         observers: &'a mut Option<Box<Observers>>,
-        Place { db, key, .. }: Place<'a>,
+        db: usize,
+        key: &'a [u8],
     ) -> Self {
         Self { limits, observers: observers.as_deref_mut(), db, key, raised: None }
     }

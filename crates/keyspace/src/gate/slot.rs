@@ -26,6 +26,8 @@ pub(crate) struct Slot<'a> {
     hash: u64,
     /// The entry's part of the accounting's bytes of objects.
     counted: usize,
+    /// Whether the key is known to have changed, though the recorder has not heard of it.
+    has_changed: bool,
     /// The marks that tell snapshots to leave a new entry out.
     marks: u8,
     accounting: &'a mut Accounting,
@@ -70,20 +72,26 @@ impl<'a> Slot<'a> {
         slot
     }
 
-    /// Opens a key that this write has already found alive.
-    pub(super) fn reopen(
-        database: &'a mut Database,
-        context: &'a mut WriteContext,
-        place: Place<'a>,
-    ) -> Self {
-        Self::new(database, context, place).0
+    /// Does what dropping a slot does, for a collection that has been written without one, and whose size
+    /// was `counted` before.
+    #[inline(never)]
+    pub(super) fn settle(
+        database: &mut Database,
+        context: &mut WriteContext,
+        db: usize,
+        key: &[u8],
+        counted: usize,
+    ) {
+        let place = Place::new(database, db, key);
+        let (mut slot, _) = Slot::new(database, context, place);
+        (slot.counted, slot.has_changed) = (counted, true);
     }
 
     #[inline(always)]
     fn new(
         database: &'a mut Database,
         context: &'a mut WriteContext,
-        place @ Place { key, hash, .. }: Place<'a>,
+        Place { db, key, hash }: Place<'a>,
     ) -> (Self, &'a mut Stats) {
         let (id, counted) = find(database, &mut context.snapshots, hash, key);
         let slot = Self {
@@ -91,12 +99,13 @@ impl<'a> Slot<'a> {
             id,
             hash,
             counted,
+            has_changed: false,
             marks: context.snapshots.marks(),
             accounting: &mut database.accounting,
             used: &mut context.used,
             garbage: &mut context.garbage,
             env: &database.env,
-            recorder: ChangeRecorder::new(&context.config.limits, &mut context.observers, place),
+            recorder: ChangeRecorder::new(&context.config.limits, &mut context.observers, db, key),
         };
         (slot, &mut context.stats)
     }
@@ -307,7 +316,7 @@ impl Drop for Slot<'_> {
         self.accounting.object_bytes = self.accounting.object_bytes - self.counted + bytes;
         self.accounting.recount(self.table, self.used);
         // A collection that was made for a write that then added nothing goes unnoticed.
-        if emptied && self.recorder.raised.is_some() {
+        if emptied && (self.has_changed || self.recorder.raised.is_some()) {
             self.recorder.raise(Event::DEL);
         }
     }

@@ -55,17 +55,14 @@ impl Keyspace {
         gate::with_slot(database, &mut self.context, place, write)
     }
 
-    /// Begins a write on one key of the selected database.
     #[inline(always)]
-    fn begin_on<'a>(
+    fn edit_directly<C: Collection, R, W: FnOnce(&mut C, &mut ChangeRecorder<'_>) -> R>(
         &mut self,
-        need: Need,
-        key: &'a [u8],
-    ) -> Result<(&mut Database, &mut WriteContext, Place<'a>)> {
-        self.begin_write(need)?;
-        let database = &mut self.databases[self.selected];
-        let place = Place::new(database, self.selected, key);
-        Ok((database, &mut self.context, place))
+        key: &[u8],
+        write: W,
+    ) -> std::result::Result<R, W> {
+        let db = self.selected;
+        direct::edit(&mut self.databases[db], &mut self.context, db, key, write)
     }
 
     /// Gives a key a string, in place of any value and deadline.
@@ -76,7 +73,9 @@ impl Keyspace {
         string: StringRef<'_>,
         event: Event,
     ) -> Result<()> {
-        let (database, context, place) = self.begin_on(Need::Memory, key)?;
+        self.begin_write(Need::Memory)?;
+        let (database, context) = (&mut self.databases[self.selected], &mut self.context);
+        let place = Place::new(database, self.selected, key);
         if !direct::overwrite(database, context, place, string, event) {
             let replace = |slot: &mut Slot<'_>| slot.replace(Content::String(string), None, event);
             out_of_line(|| gate::with_slot(database, context, place, replace));
@@ -115,10 +114,10 @@ impl Keyspace {
         key: &[u8],
         write: impl FnOnce(&mut C, &mut ChangeRecorder<'_>) -> Result<R>,
     ) -> Result<R> {
-        let (database, context, place) = self.begin_on(Need::Memory, key)?;
-        direct::edit(database, context, place, write).unwrap_or_else(|write| {
-            out_of_line(|| {
-                gate::with_slot(database, context, place, |slot| {
+        self.begin_write(Need::Memory)?;
+        self.edit_directly(key, write).unwrap_or_else(|write| {
+            out_of_line(move || {
+                self.with_slot(self.selected, key, |slot| {
                     let (collection, recorder) = slot.collection_or_new()?;
                     write(collection, recorder)
                 })
@@ -133,9 +132,9 @@ impl Keyspace {
         key: &[u8],
         write: impl FnOnce(&mut C, &mut ChangeRecorder<'_>) -> R,
     ) -> Result<R> {
-        let (database, context, place) = self.begin_on(Need::Nothing, key)?;
-        direct::edit(database, context, place, write).or_else(|write| {
-            out_of_line(|| gate::with_slot(database, context, place, |slot| slot.edit(write)))
+        self.begin_write(Need::Nothing)?;
+        self.edit_directly(key, write).or_else(|write| {
+            out_of_line(move || self.with_slot(self.selected, key, |slot| slot.edit(write)))
         })
     }
 

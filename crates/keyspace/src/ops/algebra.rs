@@ -3,6 +3,7 @@
 use dict::DictSet;
 use redis_object::{Collection, Kind, Limits, Set, Value};
 
+use super::read_ahead::read_ahead;
 use crate::journal::Derivation;
 use crate::storage::database::as_collection;
 use crate::{Database, Event, Keyspace, Result};
@@ -12,6 +13,21 @@ fn gather<'a>(members: impl Iterator<Item = Value<'a>>, limits: &Limits) -> Set 
     let mut set = Set::new(limits);
     members.for_each(|member| _ = set.insert(&member, limits));
     set
+}
+
+/// Returns the members of `set` that each of the `others` has, or that each lacks.
+fn sift<'a, const HAS: bool>(
+    set: &'a Set,
+    others: Vec<&'a Set>,
+) -> impl Iterator<Item = Value<'a>> {
+    read_ahead(
+        others,
+        set,
+        // Most members get no further than the first.
+        |others, members| others.first().into_iter().for_each(|it| it.prefetch(members.clone())),
+        |others, member| others.iter().all(|it| it.contains(&member) == HAS).then_some(member),
+    )
+    .flatten()
 }
 
 /// Sets together. Every key is checked for its type first, and the members then come lazily, in no
@@ -48,7 +64,7 @@ impl Database {
                 _ => None,
             };
         let smallest = sets.first().filter(|_| numbers.is_none()).copied().unwrap_or(Set::empty());
-        let shared = smallest.iter().filter(move |it| sets[1..].iter().all(|set| set.contains(it)));
+        let shared = sift::<true>(smallest, sets.into_iter().skip(1).collect());
         Ok(numbers.into_iter().flatten().map(Value::from).chain(shared))
     }
 
@@ -84,7 +100,7 @@ impl Database {
         let mut others: Vec<_> = sets.filter(|set| !set.is_empty()).collect();
         // The largest is the likeliest to end the search.
         others.sort_by_key(|set| std::cmp::Reverse(set.len()));
-        Ok(first.iter().filter(move |member| !others.iter().any(|set| set.contains(member))))
+        Ok(sift::<false>(first, others))
     }
 }
 

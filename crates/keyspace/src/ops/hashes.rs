@@ -3,6 +3,7 @@
 use redis_object::{Collection, Fields, Hash, Kind, Value};
 
 use super::picks;
+use super::read_ahead::read_ahead;
 use crate::gate::ChangeRecorder;
 use crate::{Database, Effect, Error, Event, Keyspace, Result};
 
@@ -40,7 +41,12 @@ impl Database {
         fields: impl IntoIterator<Item: AsRef<[u8]>>,
     ) -> Result<impl Iterator<Item = Option<Value<'_>>>> {
         let hash: &Hash = self.collection(key.as_ref())?;
-        Ok(fields.into_iter().map(|field| hash.get(field.as_ref())))
+        Ok(read_ahead(
+            hash,
+            fields,
+            |hash, fields| hash.prefetch(fields),
+            |hash, field| hash.get(field.as_ref()),
+        ))
     }
 
     /// Returns whether the hash has `field`.

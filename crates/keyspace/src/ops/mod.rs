@@ -16,6 +16,7 @@ pub(crate) mod keys;
 pub(crate) mod lcs;
 pub(crate) mod lists;
 pub(crate) mod ranges;
+mod read_ahead;
 pub(crate) mod scan;
 pub(crate) mod sets;
 pub(crate) mod sort;

@@ -3,6 +3,7 @@
 use redis_object::{Collection, Kind, Members, Set, Value};
 
 use super::picks;
+use super::read_ahead::read_ahead;
 use crate::gate::ChangeRecorder;
 use crate::keyspace::Need;
 use crate::{Database, Effect, Event, Keyspace, Result};
@@ -39,7 +40,12 @@ impl Database {
         members: impl IntoIterator<Item: AsRef<[u8]>>,
     ) -> Result<impl Iterator<Item = bool>> {
         let set: &Set = self.collection(key.as_ref())?;
-        Ok(members.into_iter().map(|member| set.contains(member.as_ref())))
+        Ok(read_ahead(
+            set,
+            members,
+            |set, members| set.prefetch(members),
+            |set, member| set.contains(member.as_ref()),
+        ))
     }
 
     /// Returns the number of members.

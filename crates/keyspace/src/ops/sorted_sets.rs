@@ -3,6 +3,7 @@
 use redis_object::{Collection, Kind, Score, SortedSet, Value};
 
 use super::picks;
+use super::read_ahead::read_ahead;
 use crate::gate::ChangeRecorder;
 use crate::{Database, Effect, Error, Event, Keyspace, Result, When};
 
@@ -100,7 +101,12 @@ impl Database {
         members: impl IntoIterator<Item: AsRef<[u8]>>,
     ) -> Result<impl Iterator<Item = Option<f64>>> {
         let set: &SortedSet = self.collection(key.as_ref())?;
-        Ok(members.into_iter().map(|member| set.score(member.as_ref()).map(Score::get)))
+        Ok(read_ahead(
+            set,
+            members,
+            |set, members| set.prefetch(members),
+            |set, member| set.score(member.as_ref()).map(Score::get),
+        ))
     }
 
     /// Returns the rank of `member`, where the lowest score has rank 0.

@@ -1,7 +1,9 @@
 //! Strings and counters.
 
+use dict::packed::BATCH;
 use redis_object::{Kind, SharedString, StringRef, Value};
 
+use super::read_ahead::read_ahead;
 use crate::gate::Slot;
 use crate::keyspace::Need;
 use crate::storage::entry::{Content, Entry};
@@ -80,8 +82,10 @@ impl Database {
         &self,
         keys: impl IntoIterator<Item: AsRef<[u8]>>,
     ) -> impl Iterator<Item = Option<Value<'_>>> {
-        let mut read = self.reader();
-        keys.into_iter().map(move |key| Some(read(key.as_ref())?.string()?.value()))
+        let mut visit = self.visitor();
+        let entries =
+            read_ahead(self, keys, |db, keys| db.prefetch(keys), |db, key| db.stored(key.as_ref()));
+        entries.map(move |entry| Some(visit(entry?)?.string()?.value()))
     }
 
     /// Returns the length of the string at `key`.
@@ -278,7 +282,10 @@ impl Keyspace {
     fn set_all(&mut self, pairs: &[(impl AsRef<[u8]>, impl AsRef<[u8]>)]) -> Result<()> {
         let longest = pairs.iter().map(|(_, value)| value.as_ref().len()).max().unwrap_or(0);
         self.context.config.limits.string_len(longest as u64)?;
-        for (key, value) in pairs {
+        for (nth, (key, value)) in pairs.iter().enumerate() {
+            if nth % BATCH == 0 {
+                self.prefetch(pairs[nth..].iter().map(|(key, _)| key));
+            }
             let value = value.as_ref();
             let string = StringRef::new(value, &self.context.config.limits)?;
             let shared = self.shared_arg(value);

@@ -5,7 +5,6 @@
 
 #![allow(unsafe_code)]
 
-use std::hash::{BuildHasher, Hasher};
 use std::mem;
 
 use dict::DefaultHashBuilder;
@@ -34,17 +33,9 @@ fn entry(record: Record<'_>) -> Entry<'_> {
     unsafe { Entry::of(record) }
 }
 
-/// The hasher mixes the length in by itself, which `Hash` for a slice would do again.
-#[inline(always)]
-fn hash(state: &DefaultHashBuilder, key: &[u8]) -> u64 {
-    let mut hasher = state.build_hasher();
-    hasher.write(key);
-    hasher.finish()
-}
-
 #[inline]
 fn hasher(state: &DefaultHashBuilder) -> impl Fn(Record<'_>) -> u64 {
-    |record| hash(state, entry(record).key())
+    |record| state.hash_bytes(entry(record).key())
 }
 
 #[inline]
@@ -91,7 +82,7 @@ impl KeyTable {
 
     #[inline(always)]
     pub(crate) fn hash(&self, key: &[u8]) -> u64 {
-        hash(&self.state, key)
+        self.state.hash_bytes(key)
     }
 
     #[inline(always)]
@@ -139,6 +130,11 @@ impl KeyTable {
     #[inline]
     pub(crate) fn prefetch(&self, hash: u64) {
         self.records.prefetch(hash);
+    }
+
+    #[inline]
+    pub(crate) fn prefetch_batch(&self, keys: impl IntoIterator<Item: AsRef<[u8]>>) {
+        self.records.prefetch_batch(keys.into_iter().map(|key| self.hash(key.as_ref())));
     }
 
     pub(crate) fn iter(&self) -> impl Iterator<Item = Entry<'_>> + Clone {

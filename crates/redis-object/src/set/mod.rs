@@ -140,6 +140,14 @@ impl Set {
         }
     }
 
+    /// Starts to load the first sixteen of these members into the cache, so that looking them up next is quicker.
+    #[inline]
+    pub fn prefetch(&self, members: impl IntoIterator<Item: AsRef<[u8]>>) {
+        if let Large(table) = self.0.get() {
+            table.prefetch(members);
+        }
+    }
+
     /// Adds `member`, and returns whether it is new.
     #[doc(alias = "SADD")]
     pub fn insert(&mut self, member: &[u8], limits: &Limits) -> bool {

@@ -5,7 +5,6 @@
 //! ```
 
 use std::cmp::Ordering;
-use std::hash::{BuildHasher, Hasher};
 
 use dict::DefaultHashBuilder;
 use dict::packed::{RawTable, Record};
@@ -34,17 +33,9 @@ pub(super) fn pair(record: Record<'_>) -> (Value<'_>, Score) {
     (member.into(), score)
 }
 
-/// The hasher mixes the length in by itself, which `Hash` for a slice would do again.
-#[inline(always)]
-fn hash(state: &DefaultHashBuilder, member: &[u8]) -> u64 {
-    let mut hasher = state.build_hasher();
-    hasher.write(member);
-    hasher.finish()
-}
-
 #[inline]
 fn hasher(state: &DefaultHashBuilder) -> impl Fn(Record<'_>) -> u64 {
-    |record| hash(state, fields(record).0)
+    |record| state.hash_bytes(fields(record).0)
 }
 
 /// Members and their scores, by their bytes or by an id.
@@ -78,7 +69,7 @@ impl Members {
 
     #[inline(always)]
     pub(super) fn hash(&self, member: &[u8]) -> u64 {
-        hash(&self.state, member)
+        self.state.hash_bytes(member)
     }
 
     #[inline(always)]

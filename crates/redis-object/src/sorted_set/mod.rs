@@ -102,6 +102,15 @@ impl SortedSet {
         }
     }
 
+    /// Starts to load the first sixteen of these members into the cache, so that looking them up next is quicker.
+    #[inline]
+    pub fn prefetch(&self, members: impl IntoIterator<Item: AsRef<[u8]>>) {
+        if let Large(set) = self.0.get() {
+            let hashes = members.into_iter().map(|member| set.members.hash(member.as_ref()));
+            set.members.table().prefetch_batch(hashes);
+        }
+    }
+
     /// Returns the rank of `member`, counting from the lowest, and its score.
     #[doc(alias = "ZRANK")]
     #[inline]
