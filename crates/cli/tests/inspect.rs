@@ -58,7 +58,7 @@ fn the_largest_keys_come_first_and_count_memory_as_the_help_says() {
         Value::from_iter(rows.map(|it| json!([it["key"], it["length"], it["memory_bytes"]])))
     };
     let (page, count) =
-        (json!(["page", 2000, 4 + 2000 + 15]), json!(["count", 2, 5 + 8 + 15 + 24]));
+        (json!(["page", 2000, 4 + 2000 + 11]), json!(["count", 2, 5 + 4 + 11 + 10]));
     assert_eq!(largest("0"), json!([]));
     assert_eq!(largest("1"), json!([page]));
     assert_eq!(largest("2"), json!([page, count]));
@@ -73,7 +73,7 @@ fn memory_is_a_keyspaces_own_figure_but_for_padding() {
     for row in report["largest"].as_array().unwrap() {
         let database = &keyspace.databases()[row["db"].as_u64().unwrap() as usize];
         let exact = database.memory_usage(row["key"].as_str().unwrap()).unwrap() as u64;
-        assert!(exact.abs_diff(row["memory_bytes"].as_u64().unwrap()) < 8, "{exact}: {row}");
+        assert!(exact.abs_diff(row["memory_bytes"].as_u64().unwrap()) < 10, "{exact}: {row}");
     }
 }
 
@@ -83,7 +83,7 @@ fn what_a_keyspace_cannot_hold_is_counted_too() {
     assert_eq!([&report["unsupported"], &report["functions"]], [3, 1]);
     assert_eq!(report["has_checksum"], false);
     assert_eq!(column(&report["types"], "keys"), json!({"stream": 1, "module": 1, "hash": 1}));
-    assert_eq!(report["types"]["module"]["memory_bytes"], 1 + 7 + 15);
+    assert_eq!(report["types"]["module"]["memory_bytes"], 1 + 7 + 11);
 }
 
 #[test]

@@ -51,3 +51,14 @@ fn a_size_hint_is_not_trusted() {
     assert_eq!(lens, (1, 1));
     assert!(usage.peak < 200);
 }
+
+#[test]
+fn a_packed_table_is_a_sequence_of_pairs_of_bytes() {
+    let table = dict::PackedTable::from_iter([(&b"\xff"[..], &b"a"[..])]);
+    let (json, bytes) =
+        (serde_json::to_string(&table).unwrap(), postcard::to_allocvec(&table).unwrap());
+    assert_eq!((&json[..], &bytes[..]), ("[[[255],[97]]]", &[1, 1, 255, 1, 97][..]));
+    assert_eq!(postcard::from_bytes::<dict::PackedTable>(&bytes).unwrap(), table);
+    let repeated = r#"[[[255], "old"], [[255], "a"]]"#;
+    assert_eq!(serde_json::from_str::<dict::PackedTable>(repeated).unwrap(), table);
+}

@@ -227,3 +227,55 @@ fn an_operation_raises_each_of_its_events_once() {
                     0 u move_from, 2 u move_to, 0 k set, 0 k expire, 0 k expired, 0 k incrby";
     assert_eq!(db.observer_mut::<Events>().unwrap().0.join(", "), expected);
 }
+
+#[test]
+fn lookups_of_many_keys_agree_with_single_ones_in_tables_large_enough_to_prefetch() {
+    let (mut db, size) = (Keyspace::new(), if cfg!(miri) { 50 } else { 40_000 });
+    let pairs = Vec::from_iter((0..size).step_by(2).map(|n| (name(n), name(n + 1))));
+    db.mset(&pairs).unwrap();
+    db.hset_many("hash", pairs.iter().cloned()).unwrap();
+    db.sadd_many("evens", pairs.iter().map(|pair| &pair.0)).unwrap();
+    db.sadd_many("thirds", (0..size).step_by(3).map(name)).unwrap();
+    for len in [0, 1, 2, 15, 16, 17, 33, 50] {
+        let names = || (0..len).map(name);
+        assert!(db.mget(names()).eq(names().map(|it| db.get(it).unwrap())));
+        assert!(
+            db.hmget("hash", names()).unwrap().eq(names().map(|it| db.hget("hash", it).unwrap()))
+        );
+        assert!(db.smismember("evens", names()).unwrap().eq((0..len).map(|n| n % 2 == 0)));
+        let mut values = db.mget(names());
+        values.next();
+        assert_eq!(values.size_hint(), (len.max(1) - 1, Some(len.max(1) - 1)));
+    }
+    assert_eq!(db.sinter(["evens", "thirds"]).unwrap().count(), size.div_ceil(6));
+    assert_eq!(db.sdiff(["evens", "thirds"]).unwrap().count(), size / 2 - size.div_ceil(6));
+}
+
+#[test]
+fn mget_takes_no_key_early_from_a_source_that_might_have_to_wait() {
+    let (db, (sender, keys)) = (one_of_each(), std::sync::mpsc::channel());
+    let mut values = db.mget(keys.try_iter());
+    for _ in 0..3 {
+        sender.send("absent").unwrap();
+        assert_eq!(values.next(), Some(None));
+    }
+}
+
+#[test]
+fn deadlines_of_either_width_follow_their_keys_as_others_go() {
+    let (mut db, edges) = (on_a_clock().0.build(), [1 << 47, (1 << 48) - 1, 1 << 48, i64::MAX]);
+    let deadline = |n: usize| edges[n % 4] - (n / 4) as i64;
+    for n in 0..600 {
+        match n % 3 {
+            0 => db.set(name(n), "text").unwrap(),
+            1 => db.set(name(n), ((n as u64) << (n % 2 * 31)).to_string()).unwrap(),
+            _ => _ = db.rpush(name(n), "element").unwrap(),
+        }
+        db.pexpireat(name(n), deadline(n)).unwrap();
+    }
+    assert_eq!(db.del_many((0..600).step_by(5).map(name)), Ok(120));
+    db.check_invariants();
+    for n in (0..600).filter(|n| n % 5 != 0) {
+        assert_eq!(db.record(name(n)).unwrap().deadline_ms, Some(deadline(n)));
+    }
+}

@@ -94,13 +94,12 @@ impl Hash {
     #[inline]
     pub fn get(&self, field: &[u8]) -> Option<Value<'_>> {
         match self.0.get() {
-            Compact(list) => Self::get_compact(list, field),
+            Compact(list) => Self::get_compact(list, field).map(Value::from),
             Large(table) => table.get(field).map(Value::from),
         }
     }
 
-    fn get_compact<'a>(list: &'a Ziplist, field: &[u8]) -> Option<Value<'a>> {
-        list.find(field, 2)?.peek_next().map(Value::from)
+    fn get_compact<'a>(list: &'a Ziplist, field: &[u8]) -> Option<ziplist::Entry<'a>> { list.find(field, 2)?.peek_next()
     }
 
     /// Starts to load the first sixteen of these fields into the cache, so that looking them up next is quicker.

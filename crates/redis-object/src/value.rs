@@ -33,8 +33,42 @@ pub struct Value<'a>(Repr<'a>);
 enum Repr<'a> {
     Borrowed(&'a [u8]),
     Inline { len: u8, bytes: [u8; INLINE] },
+    Heap(Heap),
+}
+
+/// Bytes that a value has to free. There are some until it is dropped.
+#[derive(Clone)]
+struct Heap(Option<Allocation>);
+
+#[derive(Clone)]
+enum Allocation {
     Owned(Sds),
     Shared(SharedString),
+}
+
+impl Heap {
+    #[inline]
+    fn bytes(&self) -> &[u8] {
+        match &self.0 {
+            Some(Allocation::Owned(bytes)) => bytes,
+            Some(Allocation::Shared(bytes)) => {
+                std::hint::cold_path();
+                bytes
+            }
+            None => &[],
+        }
+    }
+}
+
+/// Passes no address on, so that a value which only borrows can stay in registers.
+impl Drop for Heap {
+    #[inline(always)]
+    fn drop(&mut self) {
+        #[inline(never)]
+        fn free(_: Option<Allocation>) {}
+
+        free(self.0.take());
+    }
 }
 
 impl<'a> Value<'a> {
@@ -42,7 +76,7 @@ impl<'a> Value<'a> {
     #[inline]
     pub fn copied(bytes: &[u8]) -> Self {
         if bytes.len() > INLINE {
-            return Self(Repr::Owned(Sds::from(bytes)));
+            return Self::from(Sds::from(bytes));
         }
         let mut inline = [0; INLINE];
         inline[..bytes.len()].copy_from_slice(bytes);
@@ -55,22 +89,25 @@ impl<'a> Value<'a> {
         match self.0 {
             Repr::Borrowed(bytes) => Value::copied(bytes),
             Repr::Inline { len, bytes } => Value(Repr::Inline { len, bytes }),
-            Repr::Owned(bytes) => Value(Repr::Owned(bytes)),
-            Repr::Shared(bytes) => Value(Repr::Shared(bytes)),
+            Repr::Heap(bytes) => Value(Repr::Heap(bytes)),
         }
     }
 
     /// Makes a value that has `string` in common with its other owners.
     #[doc(hidden)]
     pub fn shared(string: SharedString) -> Self {
-        Self(Repr::Shared(string))
+        Self(Repr::Heap(Heap(Some(Allocation::Shared(string)))))
     }
 
     /// Returns the string, if the value was made by [`shared`](Self::shared).
     #[doc(hidden)]
     #[inline]
     pub fn as_shared(&self) -> Option<&SharedString> {
-        if let Repr::Shared(string) = &self.0 { Some(string) } else { None }
+        if let Repr::Heap(Heap(Some(Allocation::Shared(string)))) = &self.0 {
+            Some(string)
+        } else {
+            None
+        }
     }
 
     /// Narrows the value to `range`. What was borrowed stays borrowed.
@@ -105,11 +142,7 @@ impl Deref for Value<'_> {
         match &self.0 {
             Repr::Borrowed(bytes) => bytes,
             Repr::Inline { len, bytes } => &bytes[..usize::from(*len)],
-            Repr::Owned(bytes) => bytes,
-            Repr::Shared(bytes) => {
-                std::hint::cold_path();
-                bytes
-            }
+            Repr::Heap(heap) => heap.bytes(),
         }
     }
 }
@@ -157,7 +190,7 @@ impl From<i64> for Value<'_> {
 impl From<Sds> for Value<'_> {
     #[inline]
     fn from(bytes: Sds) -> Self {
-        Self(Repr::Owned(bytes))
+        Self(Repr::Heap(Heap(Some(Allocation::Owned(bytes)))))
     }
 }
 

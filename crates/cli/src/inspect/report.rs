@@ -13,10 +13,10 @@ use crate::dump::{self, type_name, value_of};
 use crate::json::Bytes;
 
 /// An entry's header and its slot in the table, as `Keyspace::memory_usage` counts them.
-const KEY_OVERHEAD: u64 = 15;
+const KEY_OVERHEAD: u64 = 11;
 
 /// The deadline itself, and the key's place among those that have one.
-const DEADLINE_OVERHEAD: u64 = 24;
+const DEADLINE_OVERHEAD: u64 = 10;
 
 #[derive(Default, Serialize)]
 pub(super) struct Report {
@@ -136,7 +136,7 @@ impl Report {
 
 fn value_bytes(record: &Record<'_>) -> u64 {
     let bytes = match &record.content {
-        Content::String(StringRef::Int(number)) => size_of_val(number),
+        Content::String(StringRef::Int(number)) => i32::try_from(*number).map_or(8, |_| 4),
         Content::String(StringRef::Embstr(text) | StringRef::Raw(text)) => text.len(),
         Content::Object(object) => size_of::<Object>() + object.heap_bytes(),
         Content::Unsupported(Unsupported::ExpiringHash { hash, .. }) => {

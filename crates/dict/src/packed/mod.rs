@@ -12,6 +12,8 @@ mod raw;
 mod records;
 mod scan;
 mod segment;
+#[cfg(feature = "serde")]
+mod serde;
 
 pub use self::chunk::Record;
 pub use self::iter::{Drain, Iter, RawIter};

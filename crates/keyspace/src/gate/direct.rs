@@ -59,7 +59,7 @@ fn find_collection<'a, C: Collection>(
         move |key| {
             let hash = table.hash(key);
             let entry = find(table, marks, hash, key)?;
-            entry.as_entry().object()?.view().collection::<C>()?;
+
             env.visit(entry.as_entry())?;
             entry.into_object()?.collection_mut()
         },

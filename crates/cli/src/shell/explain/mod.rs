@@ -98,23 +98,30 @@ pub(super) fn key(keyspace: &Keyspace, db: usize, key: &[u8]) -> Result<String, 
 }
 
 fn draw_entry(page: &mut String, record: Record<'_>, object: Option<&Object>, bytes: usize) {
-    let field = |text: String, size: usize| (text, size.to_string());
-    let value = match record.value.string().filter(|_| object.is_none()) {
-        Some(StringRef::Int(number)) => field(number.to_string(), size_of_val(&number)),
-        Some(string) => field(abridged(&string.value()), string.value().len()),
-        None => field("object ─▶".into(), size_of::<Object>()),
+    let key_len = (record.key.len() >= 255).then_some(size_of::<usize>());
+    let mut fields = vec![("clock, flags".into(), 4), ("lengths".into(), 2)];
+    fields.extend(key_len.map(|size| ("key length".into(), size)));
+    fields.push((abridged(record.key), record.key.len()));
+    let pad_to = |fields: &mut Vec<(String, usize)>, end: &dyn Fn(usize) -> usize| {
+        let used = fields.iter().map(|field| field.1).sum();
+        fields.extend((end(used) > used).then(|| ("pad".into(), end(used) - used)));
     };
-    let mut fields = vec![field("clock, flags".into(), 4), field("lengths".into(), 2)];
-    fields
-        .extend((record.key.len() >= 255).then(|| field("key length".into(), size_of::<usize>())));
-    fields.push(field(abridged(record.key), record.key.len()));
-    fields
-        .extend(record.deadline_ms.map(|last| field(format!("until {last}"), size_of_val(&last))));
-    let used: usize =
-        fields.iter().chain([&value]).filter_map(|it| it.1.parse::<usize>().ok()).sum();
-    fields.extend((bytes > used).then(|| field("pad".into(), bytes - used)));
+    let value = match record.value.string().filter(|_| object.is_none()) {
+        Some(StringRef::Int(number)) => {
+            (number.to_string(), if i32::try_from(number).is_ok() { 4 } else { 8 })
+        }
+        Some(string) => (abridged(&string.value()), string.value().len()),
+        None => {
+            pad_to(&mut fields, &|used| used.next_multiple_of(align_of::<Object>()));
+            ("object ─▶".into(), size_of::<Object>())
+        }
+    };
     fields.push(value);
-    line!(page, "entry: one allocation of {bytes} bytes, behind a slot of the table of keys");
+    let deadline = |last: i64| (format!("until {last}"), if last >> 48 == 0 { 6 } else { 8 });
+    fields.extend(record.deadline_ms.map(deadline));
+    pad_to(&mut fields, &|_| bytes);
+    let fields = Vec::from_iter(fields.into_iter().map(|(text, size)| (text, size.to_string())));
+    line!(page, "entry: a record of {bytes} bytes in the packed table of keys");
     draw_box(page, &fields);
 }
 
