@@ -49,7 +49,7 @@ impl End {
     }
 }
 
-/// The sums over all nodes of their lengths and of their blocks' sizes.
+/// The sums over all nodes of their lengths and of their memory.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Totals {
     pub(crate) len: usize,
@@ -119,7 +119,7 @@ impl Quicklist {
     /// Takes *O*(1) time.
     #[inline]
     pub fn heap_bytes(&self) -> usize {
-        self.nodes.heap_bytes() + self.totals.bytes
+        self.totals.bytes
     }
 
     /// Returns the first element. It is never [`Element::Owned`].

@@ -20,6 +20,8 @@ const MIN_SAVING: usize = 8;
 const MIN_SHARED: usize = 1 << 10;
 /// The allocation that holds a shared node and its two counts.
 const SHARED_BYTES: usize = 2 * size_of::<usize>() + size_of::<Node>();
+/// The allocation that holds a node and its two links.
+const LINKED_BYTES: usize = 2 * size_of::<usize>() + size_of::<Node>();
 
 /// Unwraps an edit of a node's ziplist, which only the cap of 1 GiB could fail.
 #[inline]
@@ -105,10 +107,10 @@ impl Node {
         }
     }
 
-    /// Returns all that the node has allocated.
+    /// Returns all that the node takes in a list.
     #[inline]
     pub(crate) fn allocated_bytes(&self) -> usize {
-        self.heap_bytes() + if self.is_shared() { SHARED_BYTES } else { 0 }
+        LINKED_BYTES + self.heap_bytes() + if self.is_shared() { SHARED_BYTES } else { 0 }
     }
 
     /// Returns the bytes as the node holds them.

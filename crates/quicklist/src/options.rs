@@ -71,6 +71,11 @@ impl Options {
         self.max_bytes as usize
     }
 
+    #[inline]
+    pub(crate) fn max_len(self) -> u16 {
+        self.max_len
+    }
+
     /// Returns whether the node at `index` in a list of `nodes` is one to compress.
     pub(crate) fn compresses(self, index: usize, nodes: usize) -> bool {
         self.depth > 0 && index.min(nodes - 1 - index) >= self.depth()

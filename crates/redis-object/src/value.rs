@@ -7,6 +7,7 @@ use std::hash::{Hash, Hasher};
 use std::ops::{Deref, Range};
 
 use sds::Sds;
+use ziplist::ShortText;
 
 use crate::SharedString;
 
@@ -81,6 +82,11 @@ impl<'a> Value<'a> {
         let mut inline = [0; INLINE];
         inline[..bytes.len()].copy_from_slice(bytes);
         Self(Repr::Inline { len: bytes.len() as u8, bytes: inline })
+    }
+
+    #[inline(always)]
+    pub(crate) fn from_short(ShortText { bytes, len }: ShortText<INLINE>) -> Self {
+        Self(Repr::Inline { len, bytes })
     }
 
     /// Ends the borrow, copying the bytes if need be.

@@ -58,7 +58,31 @@ fn a_short_list_is_one_small_block_also_after_it_was_long() {
             (10..len).for_each(|_| drop(list.pop(End::Front)));
             list
         });
-        assert!(usage.blocks == 1 && usage.bytes <= if len == 10 { 156 } else { 240 }, "{usage:?}");
+        assert!(usage.blocks == 1 && usage.bytes <= if len == 10 { 136 } else { 220 }, "{usage:?}");
+    }
+}
+
+#[test]
+fn a_short_list_has_a_quicklists_bytes_on_both_sides_of_each_limit_on_stripping() {
+    let limits = Limits::default();
+    let widths = (2..70).chain(249..254);
+    for (width, end) in widths.flat_map(|width| [(width, End::Front), (width, End::Back)]) {
+        let (mut list, mut twin) = (List::new(&limits), quicklist::Quicklist::new());
+        for len in 1..20.min(8000 / (width + 8)) {
+            let element = Vec::from_iter((len..).take(width).map(|n| b'a' + (n % 26) as u8));
+            list.push(end, &element, &limits);
+            if end == End::Front {
+                twin.push_front(&element)
+            } else {
+                twin.push_back(&element)
+            }
+            let (copy, node) = (list.clone(), twin.nodes().next().unwrap());
+            let nodes = copy.as_quicklist().unwrap().nodes();
+            assert!(nodes.map(quicklist::Node::form).eq([node.form()]), "{len} of {width}");
+            assert!(list.iter().rev().eq(twin.iter().rev().map(|it| it.to_vec())));
+            let is_stripped = len <= 16 && width <= 250 && node.size() <= 1024;
+            assert_eq!(list.heap_bytes() < node.size() + 2, is_stripped, "{len} of {width}");
+        }
     }
 }
 

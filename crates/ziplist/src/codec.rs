@@ -129,7 +129,12 @@ pub(crate) fn count(body: &[u8], limit: usize) -> usize {
 /// Returns the entry at `at`, and the offset just past it.
 #[inline(always)]
 pub(crate) fn read(body: &[u8], at: usize) -> (Entry<'_>, usize) {
-    let at = at + width_at(body, at);
+    read_value(body, at + width_at(body, at))
+}
+
+/// Returns the entry whose encoding is at `at`, and the offset just past it.
+#[inline(always)]
+pub(crate) fn read_value(body: &[u8], at: usize) -> (Entry<'_>, usize) {
     let encoding = body[at];
     if encoding < INT_16 {
         let (start, len) = string_at(body, at);
@@ -214,19 +219,31 @@ impl<'a> Encoded<'a> {
     }
 }
 
-/// Copies between slices of one length. Two overlapping moves take less time than a call.
+/// Copies between slices of one length. A few overlapping moves take less time than a call.
 #[inline(always)]
 pub(crate) fn copy(to: &mut [u8], from: &[u8]) {
     #[inline(always)]
     fn both_ends<const N: usize>(to: &mut [u8], from: &[u8]) {
         let last = from.len() - N;
-        to[..N].copy_from_slice(&from[..N]);
-        to[last..last + N].copy_from_slice(&from[last..]);
+        for at in [0, last] {
+            *to[at..].first_chunk_mut().expect("the lengths are equal") = array::<N>(from, at);
+        }
     }
-    match from.len() {
-        16..=32 => both_ends::<16>(to, from),
-        8..16 => both_ends::<8>(to, from),
-        0 => {}
-        _ => to.copy_from_slice(from),
+    // Given moves of two sizes over eight bytes, the compiler would merge them into one call.
+    #[inline(never)]
+    fn long(to: &mut [u8], from: &[u8]) {
+        to.copy_from_slice(from);
+    }
+    let len = from.len();
+    if len > 32 {
+        long(to, from);
+    } else if len >= 16 {
+        both_ends::<16>(to, from);
+    } else if len >= 8 {
+        both_ends::<8>(to, from);
+    } else if len >= 4 {
+        both_ends::<4>(to, from);
+    } else if len >= 1 {
+        (to[0], to[len / 2], to[len - 1]) = (from[0], from[len / 2], from[len - 1]);
     }
 }

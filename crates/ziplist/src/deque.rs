@@ -38,10 +38,10 @@ const MIN_GROWTH: usize = 32;
 /// ```
 #[derive(Clone)]
 pub struct ZiplistDeque {
-    block: Box<[u8]>,
+    pub(crate) block: Box<[u8]>,
     /// The list is `block[start..end]`. The block is at most 1 GiB, so whatever fits is within the cap.
-    start: u32,
-    end: u32,
+    pub(crate) start: u32,
+    pub(crate) end: u32,
 }
 
 impl ZiplistDeque {
@@ -68,6 +68,13 @@ impl ZiplistDeque {
     pub fn size_and_count(&self) -> (usize, usize) {
         let header = Header::read(self.room());
         (header.size, header.count)
+    }
+
+    /// Returns the size of the list's bytes.
+    #[doc(hidden)]
+    #[inline(always)]
+    pub fn size(&self) -> usize {
+        (self.end - self.start) as usize
     }
 
     /// Returns the size of the block, spare room included.

@@ -20,7 +20,9 @@ mod owned;
 #[cfg(feature = "serde")]
 mod serde;
 mod short;
+mod stripped;
 mod substring;
+mod text;
 mod traits;
 mod validate;
 mod view;
@@ -33,5 +35,9 @@ pub use iter::{IntoIter, Iter};
 pub use list::Ziplist;
 pub use owned::{OwnedBytes, OwnedEntry};
 #[doc(hidden)]
-pub use short::ShortZiplist;
+pub use short::{ShortRef, ShortZiplist};
+#[doc(hidden)]
+pub use stripped::Stripped;
+#[doc(hidden)]
+pub use text::ShortText;
 pub use view::ZiplistRef;

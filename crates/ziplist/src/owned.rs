@@ -7,7 +7,7 @@ use core::fmt;
 use core::hash::{Hash, Hasher};
 use core::ops::Deref;
 
-use crate::Entry;
+use crate::{Entry, ShortText};
 
 const INLINE: usize = 22;
 
@@ -91,6 +91,15 @@ fn word_at(bytes: &[u8], at: usize) -> [u8; 8] {
         (None, None) => rest.iter().rfold(0, |word, &byte| word << 8 | u64::from(byte)),
     };
     word.to_le_bytes()
+}
+
+impl OwnedBytes {
+    /// Takes over `text`.
+    #[doc(hidden)]
+    #[inline(always)]
+    pub fn from_short(ShortText { bytes, len }: ShortText<INLINE>) -> Self {
+        Self(Repr::Inline(Inline { bytes, len, _tag: Tag::Inline }))
+    }
 }
 
 impl From<Vec<u8>> for OwnedBytes {

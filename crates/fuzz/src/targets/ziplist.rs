@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use ziplist::{CursorMut, Entry, ShortZiplist, Ziplist, ZiplistDeque};
+use ziplist::{CursorMut, Entry, ShortRef, ShortText, ShortZiplist, Ziplist, ZiplistDeque};
 
 use crate::input::weighted;
 use crate::{Input, Plan};
@@ -139,21 +139,29 @@ impl Lists {
         let Self { list, deque, short, model } = self;
         short.take_if(|short| short.size() > 60_000);
         let len = model.0.len();
+        let to_vec = |text: ShortText<30>| text.bytes[..text.len.into()].to_vec();
         match op {
             Op::PushFront(value) => {
-                list.push_front(value).and(deque.push_front(value)).unwrap();
+                list.push_front(value).unwrap();
+                if len % 4 == 0 || deque.push_front_text(value, usize::MAX, u16::MAX).is_none() {
+                    deque.push_front(value).unwrap();
+                }
                 short.iter_mut().for_each(|short| short.push_front(Entry::Bytes(value)));
                 model.insert(0, value);
             }
             Op::PushBack(value) => {
-                list.push_back(value).and(deque.push_back(value)).unwrap();
+                list.push_back(value).unwrap();
+                if len % 4 == 0 || deque.push_back_text(value, usize::MAX, u16::MAX).is_none() {
+                    deque.push_back(value).unwrap();
+                }
                 short.iter_mut().for_each(|short| short.push_back(Entry::Bytes(value)));
                 model.insert(len, value);
             }
             Op::PopFront => {
                 let expected = model.remove(0);
                 assert_eq!(list.pop_front().map(|entry| entry.as_entry().to_vec()), expected);
-                assert_eq!(deque.pop_front_with(|entry| entry.to_vec()), expected);
+                let text = (len % 4 > 0).then(|| deque.pop_front_text()).flatten().map(to_vec);
+                assert_eq!(text.or_else(|| deque.pop_front_with(|it| it.to_vec())), expected);
                 if let Some(short) = short {
                     assert_eq!(short.pop_front_with(|entry| entry.to_vec()), expected);
                 }
@@ -161,7 +169,8 @@ impl Lists {
             Op::PopBack => {
                 let expected = model.remove(len.saturating_sub(1));
                 assert_eq!(list.pop_back().map(|entry| entry.as_entry().to_vec()), expected);
-                assert_eq!(deque.pop_back_with(|entry| entry.to_vec()), expected);
+                let text = (len % 4 > 0).then(|| deque.pop_back_text()).flatten().map(to_vec);
+                assert_eq!(text.or_else(|| deque.pop_back_with(|it| it.to_vec())), expected);
                 if let Some(short) = short {
                     assert_eq!(short.pop_back_with(|entry| entry.to_vec()), expected);
                 }
@@ -225,7 +234,10 @@ impl Lists {
         assert_eq!(list.len(), model.0.len());
         assert_eq!(deque.view().as_bytes(), list.as_bytes());
         if let Some(short) = short {
-            assert_eq!(short.view().as_bytes(), list.as_bytes());
+            short.get().with_ziplist(|short| assert_eq!(short.as_bytes(), list.as_bytes()));
+            if let ShortRef::Stripped(entries) = short.get() {
+                assert!(entries.clone().eq(list.iter()) && entries.rev().eq(list.iter().rev()));
+            }
             assert!(short.heap_bytes() <= short.size() * 9 / 8 + 66, "it keeps little spare room");
         }
         let values = || model.0.iter().map(|(item, _)| Entry::Bytes(&item.value));

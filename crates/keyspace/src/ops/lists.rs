@@ -51,7 +51,7 @@ fn position(index: i64, list: &List) -> Option<usize> {
     usize::try_from(index).ok().filter(|&index| index < list.len())
 }
 
-#[inline]
+#[inline(always)]
 fn push(list: &mut List, recorder: &mut ChangeRecorder<'_>, end: End, element: &[u8]) {
     list.push(end, element, recorder.limits);
     recorder.record(pushed(end), Effect::Pushed { end, element });
@@ -67,9 +67,13 @@ fn push_all(
     list.len()
 }
 
-#[inline]
+#[inline(always)]
 fn pop(list: &mut List, recorder: &mut ChangeRecorder<'_>, end: End) -> Option<Value<'static>> {
-    list.pop(end).inspect(|_| recorder.record(popped(end), Effect::Popped(end)))
+    let element = list.pop(end);
+    if element.is_some() {
+        recorder.record(popped(end), Effect::Popped(end));
+    }
+    element
 }
 
 fn pop_many(
@@ -136,20 +140,25 @@ impl Keyspace {
     /// Adds `element` at the front of the list at `key`, and returns its length.
     #[inline]
     pub fn lpush(&mut self, key: impl AsRef<[u8]>, element: impl AsRef<[u8]>) -> Result<usize> {
-        self.push_one(key.as_ref(), End::Front, element.as_ref())
+        self.push_one::<true>(key.as_ref(), element.as_ref())
     }
 
     /// Adds `element` at the back of the list at `key`, and returns its length.
     #[inline]
     pub fn rpush(&mut self, key: impl AsRef<[u8]>, element: impl AsRef<[u8]>) -> Result<usize> {
-        self.push_one(key.as_ref(), End::Back, element.as_ref())
+        self.push_one::<false>(key.as_ref(), element.as_ref())
     }
 
-    fn push_one(&mut self, key: &[u8], end: End, element: &[u8]) -> Result<usize> {
-        self.grow(key, |list, recorder| {
-            push(list, recorder, end, element);
-            Ok(list.len())
-        })
+    #[inline(never)]
+    fn push_one<const FRONT: bool>(&mut self, key: &[u8], element: &[u8]) -> Result<usize> {
+        self.grow(
+            key,
+            #[inline(always)]
+            |list, recorder| {
+                push(list, recorder, if FRONT { End::Front } else { End::Back }, element);
+                Ok(list.len())
+            },
+        )
     }
 
     /// Adds each element at the front, so that the last ends up first, and returns the length.
@@ -205,17 +214,22 @@ impl Keyspace {
     /// Removes and returns the element at the front.
     #[inline]
     pub fn lpop(&mut self, key: impl AsRef<[u8]>) -> Result<Option<Value<'static>>> {
-        self.pop_one(key.as_ref(), End::Front)
+        self.pop_one::<true>(key.as_ref())
     }
 
     /// Removes and returns the element at the back.
     #[inline]
     pub fn rpop(&mut self, key: impl AsRef<[u8]>) -> Result<Option<Value<'static>>> {
-        self.pop_one(key.as_ref(), End::Back)
+        self.pop_one::<false>(key.as_ref())
     }
 
-    fn pop_one(&mut self, key: &[u8], end: End) -> Result<Option<Value<'static>>> {
-        self.shrink(key, |list, recorder| pop(list, recorder, end))
+    #[inline(never)]
+    fn pop_one<const FRONT: bool>(&mut self, key: &[u8]) -> Result<Option<Value<'static>>> {
+        self.shrink(
+            key,
+            #[inline(always)]
+            |list, recorder| pop(list, recorder, if FRONT { End::Front } else { End::Back }),
+        )
     }
 
     /// Removes and returns up to `count` elements from the front.

@@ -4,7 +4,7 @@ use std::io;
 
 use quicklist::{Form, Quicklist};
 use redis_object::{Collection, Hash, List, ObjectRef, Set, SortedSet, StringRef};
-use ziplist::Ziplist;
+use ziplist::{ShortRef, Ziplist};
 
 use super::sink::Output;
 use crate::Compression;
@@ -68,11 +68,13 @@ fn string(head: Head<'_, '_>, string: StringRef<'_>) -> io::Result<()> {
 }
 
 fn list(head: Head<'_, '_>, list: &List) -> io::Result<()> {
-    if let Some(node) = list.as_ziplist().map(Ziplist::view).or(list.as_short()) {
-        // An empty quicklist has no node.
-        let count = usize::from(!node.is_empty() || list.as_ziplist().is_some());
-        let node = std::iter::repeat_n(node.as_bytes(), count);
-        return head.items(tag::LIST_ZIPLISTS, count, node, |output, node| output.string(node));
+    if let Some(node) = list.as_ziplist().map(|it| ShortRef::Whole(it.view())).or(list.as_short()) {
+        return node.with_ziplist(|node| {
+            // An empty quicklist has no node.
+            let count = usize::from(!node.is_empty() || list.as_ziplist().is_some());
+            let node = std::iter::repeat_n(node.as_bytes(), count);
+            head.items(tag::LIST_ZIPLISTS, count, node, |output, node| output.string(node))
+        });
     }
     let Some(list) = list.as_quicklist().filter(|list| fits_ziplists(list)) else {
         return head.items(tag::LIST, list.len(), list.iter(), |output, it| output.string(&it));

@@ -23,7 +23,7 @@ use std::sync::atomic::Ordering::{AcqRel, Acquire};
 
 use quicklist::Quicklist;
 use triomphe::Arc;
-use ziplist::{ShortZiplist, Ziplist, ZiplistRef};
+use ziplist::{ShortRef, ShortZiplist, Ziplist};
 
 use super::Long;
 
@@ -127,6 +127,27 @@ impl Handle {
         self.word.load(Acquire)
     }
 
+    /// Returns a long list, if this is one. It is quicker than telling all the forms apart.
+    #[inline(always)]
+    pub(super) fn long(&self) -> Option<&Long> {
+        let pointer = self.word.load(Acquire).wrapping_sub(LONG);
+        // SAFETY: the tag was `LONG`, and `self` keeps the list alive and unchanged.
+        (pointer.addr() & TAG == 0).then(|| unsafe { &*pointer.cast() })
+    }
+
+    /// Opens a long list for writing, if this is one and nobody shares it.
+    #[inline(always)]
+    pub(super) fn long_mut(&mut self) -> Option<&mut Long> {
+        let word = *self.word.get_mut();
+        let pointer = word.wrapping_sub(LONG);
+        // SAFETY: the tag is `LONG`. A list that is not shared is `self`'s alone.
+        unsafe {
+            let is_own = pointer.addr() & TAG == 0
+                && ManuallyDrop::new(Arc::<Long>::from_raw(pointer.cast())).is_unique();
+            is_own.then(|| &mut *pointer.cast())
+        }
+    }
+
     /// Lends a short list's ziplist to `short`, and returns its result or the other form.
     #[inline]
     pub(super) fn map_short<R>(
@@ -152,11 +173,9 @@ impl Handle {
     }
 
     #[inline]
-    pub(super) fn get(&self) -> Form<&Ziplist, ZiplistRef<'_>, &Long> {
+    pub(super) fn get(&self) -> Form<&Ziplist, ShortRef<'_>, &Long> {
         // SAFETY: the view borrows the ziplist's block, which lives unchanged while `self` is borrowed.
-        self.map_short(|node| unsafe {
-            mem::transmute::<ZiplistRef<'_>, ZiplistRef<'_>>(node.view())
-        })
+        self.map_short(|node| unsafe { mem::transmute::<ShortRef<'_>, ShortRef<'_>>(node.get()) })
     }
 
     /// Returns a short list as the `Quicklist` that `make` builds, and keeps that until the next write.

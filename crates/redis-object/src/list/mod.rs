@@ -8,9 +8,9 @@ use std::fmt;
 use std::ops::Range;
 
 pub use quicklist::End;
-use quicklist::{Element, Quicklist};
+use quicklist::{Element, Form, Node, Quicklist};
 use sds::Sds;
-use ziplist::{CursorMut, Entry, ShortZiplist, Ziplist, ZiplistRef};
+use ziplist::{CursorMut, Entry, ShortRef, ShortZiplist, Ziplist, ZiplistRef};
 
 use self::Long::{Linked, Quick};
 use self::handle::Form::{Classic, Large, Short};
@@ -44,10 +44,14 @@ enum Long {
     Linked(linked::Linked),
 }
 
+/// The allocation that holds a long list and its count.
+const LONG_BYTES: usize = COUNT_BYTES.next_multiple_of(align_of::<Long>()) + size_of::<Long>();
+
 iterator! {
     /// Elements of a [`List`].
     Elements reversibly yields Value<'a> {
         Ziplist(ziplist::Iter<'a>) => Value::from,
+        Stripped(ziplist::Stripped<'a>) => Value::from,
         Quick(quicklist::Iter<'a>) => value,
         Linked(adlist::Iter<'a, Sds>) => |element| Value::from(&**element),
     }
@@ -104,7 +108,14 @@ impl List {
     pub(crate) fn anatomy(&self) -> Anatomy<'_> {
         match self.0.get() {
             Classic(list) => Anatomy::Ziplist(list),
-            Short(node) => Anatomy::ShortList(node),
+            Short(ShortRef::Whole(node)) => Anatomy::ShortList(node),
+            Short(ShortRef::Stripped(_)) => {
+                let node = self.as_quicklist().and_then(|list| list.nodes().next());
+                let Some(Form::Ziplist(node)) = node.map(Node::form) else {
+                    unreachable!("a stripped ziplist is one raw node")
+                };
+                Anatomy::ShortList(node)
+            }
             Large(Quick(list)) => Anatomy::Quicklist(list),
             Large(Linked(_)) => Anatomy::LinkedList(self),
         }
@@ -130,7 +141,7 @@ impl List {
 
     /// Returns the one node of a short quicklist. An empty one stands for no node.
     #[doc(hidden)]
-    pub fn as_short(&self) -> Option<ZiplistRef<'_>> {
+    pub fn as_short(&self) -> Option<ShortRef<'_>> {
         if let Short(node) = self.0.get() { Some(node) } else { None }
     }
 
@@ -144,8 +155,8 @@ impl List {
         if node.is_empty() {
             return;
         }
-        match self.0.get() {
-            Short(list) if list.is_empty() && short::can_adopt(&node) => {
+        match self.0.map_short(ShortZiplist::count) {
+            Short(0) if short::can_adopt(&node) => {
                 self.0 = Handle::short(node.view().into());
             }
             Classic(list)
@@ -208,22 +219,32 @@ impl List {
 
     /// Adds `element` at one end.
     #[doc(alias("LPUSH", "RPUSH"))]
-    #[inline]
+    #[inline(always)]
     pub fn push(&mut self, end: End, element: &[u8], limits: &Limits) {
+        if let Some(Quick(list)) = self.0.long_mut()
+            && list.push_text(end, element)
+        {
+            return;
+        }
         match end {
             End::Front => self.push_at::<true>(element, limits),
             End::Back => self.push_at::<false>(element, limits),
         }
     }
 
+    #[inline(never)]
     fn push_at<const FRONT: bool>(&mut self, element: &[u8], limits: &Limits) {
         // The ziplist looks for an integer in the text, so converting it here would do that twice.
         let entry = Entry::Bytes(element);
         match self.0.get_mut() {
             Large(Quick(list)) if FRONT => return list.push_front(entry),
             Large(Quick(list)) => return list.push_back(entry),
-            Short(mut node) if short::has_room(&node, element) => {
-                return if FRONT { node.push_front(entry) } else { node.push_back(entry) };
+            Short(mut node) => {
+                if node.push_text::<FRONT>(element).is_some() {
+                    return;
+                } else if short::has_room(&node, element) {
+                    return if FRONT { node.push_front(entry) } else { node.push_back(entry) };
+                }
             }
             _ => {}
         }
@@ -241,21 +262,36 @@ impl List {
 
     /// Removes and returns the element at one end.
     #[doc(alias("LPOP", "RPOP"))]
-    #[inline]
+    #[inline(always)]
     pub fn pop(&mut self, end: End) -> Option<Value<'static>> {
+        if let Some(Quick(list)) = self.0.long_mut()
+            && list.len() > short::FEW + 1
+            && let Some(text) = list.pop_text(end)
+        {
+            return Some(Value::from_short(text));
+        }
         match end {
             End::Front => self.pop_at::<true>(),
             End::Back => self.pop_at::<false>(),
         }
     }
 
+    #[inline(never)]
     fn pop_at<const FRONT: bool>(&mut self) -> Option<Value<'static>> {
         match self.0.get_mut() {
             Large(Quick(list)) if list.len() > short::FEW + 1 => {
                 return if FRONT { list.pop_front_with(copy) } else { list.pop_back_with(copy) };
             }
-            Short(mut node) if short::can_pop(&node) => {
-                return if FRONT { node.pop_front_with(copy) } else { node.pop_back_with(copy) };
+            Short(mut node) => {
+                if let Some(text) = node.pop_text::<FRONT, _>() {
+                    return Some(Value::from_short(text));
+                } else if short::can_pop(&node) {
+                    return if FRONT {
+                        node.pop_front_with(copy)
+                    } else {
+                        node.pop_back_with(copy)
+                    };
+                }
             }
             _ => {}
         }
@@ -368,8 +404,29 @@ impl List {
             Large(Quick(list)) => Walk::Quick(list.range(clamp(range, list.len()))),
             Large(Linked(list)) => Walk::Linked(narrow(list.elements().iter(), range)),
             Classic(list) => Walk::Ziplist(narrow(list.iter(), range)),
-            Short(node) => Walk::Ziplist(narrow(node.iter(), range)),
+            Short(ShortRef::Whole(node)) => Walk::Ziplist(narrow(node.iter(), range)),
+            Short(ShortRef::Stripped(entries)) => Walk::Stripped(narrow(entries, range)),
         })
+    }
+
+    #[inline(never)]
+    fn len_of_any(&self) -> usize {
+        match self.0.map_short(ShortZiplist::count) {
+            Large(Quick(list)) => list.len(),
+            Large(Linked(list)) => list.elements().len(),
+            Classic(list) => list.len(),
+            Short(len) => len,
+        }
+    }
+
+    #[inline(never)]
+    fn heap_bytes_of_any(&self) -> usize {
+        match self.0.map_short(ShortZiplist::heap_bytes) {
+            Large(Quick(list)) => LONG_BYTES + list.heap_bytes(),
+            Large(Linked(list)) => LONG_BYTES + list.heap_bytes(),
+            Classic(list) => list.heap_bytes(),
+            Short(bytes) => bytes,
+        }
     }
 
     pub(crate) fn dispose(self, bytes: usize) -> Option<Disposal> {
@@ -401,14 +458,9 @@ impl Collection for List {
 
     fn reserve(&mut self, _: usize) {}
 
-    #[inline]
+    #[inline(always)]
     fn len(&self) -> usize {
-        match self.0.map_short(ShortZiplist::count) {
-            Large(Quick(list)) => list.len(),
-            Large(Linked(list)) => list.elements().len(),
-            Classic(list) => list.len(),
-            Short(len) => len,
-        }
+        if let Some(Quick(list)) = self.0.long() { list.len() } else { self.len_of_any() }
     }
 
     fn encoding(&self) -> Encoding {
@@ -419,14 +471,11 @@ impl Collection for List {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn heap_bytes(&self) -> usize {
-        let shared = COUNT_BYTES.next_multiple_of(align_of::<Long>()) + size_of::<Long>();
-        match self.0.map_short(ShortZiplist::heap_bytes) {
-            Large(Quick(list)) => shared + list.heap_bytes(),
-            Large(Linked(list)) => shared + list.heap_bytes(),
-            Classic(list) => list.heap_bytes(),
-            Short(bytes) => bytes,
+        match self.0.long() {
+            Some(Quick(list)) => LONG_BYTES + list.heap_bytes(),
+            _ => self.heap_bytes_of_any(),
         }
     }
 
@@ -435,7 +484,9 @@ impl Collection for List {
             Large(Quick(list)) => list.check_invariants(),
             Large(Linked(list)) => list.check_invariants(),
             Classic(list) => list.check_invariants(),
-            Short(node) => assert_eq!(ZiplistRef::from_bytes(node.as_bytes()).err(), None),
+            Short(node) => node.with_ziplist(|node| {
+                assert_eq!(ZiplistRef::from_bytes(node.as_bytes()).err(), None);
+            }),
         }
     }
 }

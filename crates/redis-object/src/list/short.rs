@@ -1,10 +1,10 @@
 //! When a quicklist is held as its one node, and when as a [`Quicklist`].
 //!
-//! A short list has the default options. Its bytes are those that the node would have after the same
+//! A short list has the default options. It gives the bytes that the node would have after the same
 //! edits, so nothing but its memory shows which it is.
 
 use quicklist::{Form, Quicklist};
-use ziplist::{ShortZiplist, Ziplist, ZiplistRef};
+use ziplist::{ShortRef, ShortZiplist, Ziplist};
 
 /// The size of a node under the default options.
 const NODE: usize = 8 << 10;
@@ -31,9 +31,9 @@ pub(super) fn can_adopt(node: &Ziplist) -> bool {
     node.as_bytes().len() <= NODE && node.as_bytes()[8..10] != [0xFF; 2]
 }
 
-pub(super) fn to_quicklist(node: ZiplistRef<'_>) -> Quicklist {
+pub(super) fn to_quicklist(node: ShortRef<'_>) -> Quicklist {
     let mut list = Quicklist::new();
-    list.push_node(node);
+    node.with_ziplist(|node| list.push_node(node));
     list
 }
 
