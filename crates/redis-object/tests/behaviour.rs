@@ -1,9 +1,9 @@
 //! One suite for each type, run under each of its encodings. `crates/fuzz` has the random histories.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeSet, VecDeque};
 
-use rand::SeedableRng;
 use rand::rngs::SmallRng;
+use rand::{RngExt, SeedableRng};
 use redis_object::{
     Collection, Encoding, End, Hash, Limits, List, Object, Score, Set, SortedSet, StringRef, Value,
 };
@@ -125,5 +125,46 @@ fn a_sorted_set_ranks_picks_and_loses_its_members() {
         set.remove_range(0..2);
         assert!(set.iter().map(|pair| pair.0).eq(["4000"]) && set.encoding() == encoding);
         set.check_invariants();
+    }
+}
+
+#[test]
+fn a_linked_list_of_many_runs_follows_a_deque_and_leaves_its_clones_alone() {
+    let (limits, rng) = (limits_of(0, 0), &mut SmallRng::seed_from_u64(1));
+    let (mut list, mut model) = (List::new(&limits), VecDeque::new());
+    for round in 0..if cfg!(miri) { 8 } else { 600 } {
+        let (before, clone) = (model.clone(), list.clone());
+        let (element, count) = (vec![b'a' + rng.random_range(0..6)], rng.random_range(0..1200));
+        let (at, is_front) = (rng.random_range(0..=model.len()), rng.random());
+        let end = if is_front { End::Front } else { End::Back };
+        match round % 6 {
+            0 | 1 => (0..count).for_each(|_| {
+                list.push(end, &element, &limits);
+                model.insert(if is_front { 0 } else { model.len() }, element.clone());
+            }),
+            2 => (0..count / 2).for_each(|n| {
+                list.insert(at + n / 2, &element, &limits);
+                model.insert(at + n / 2, element.clone());
+            }),
+            3 => (0..count / 2).for_each(|_| {
+                let expected = if is_front { model.pop_front() } else { model.pop_back() };
+                assert_eq!(list.pop(end).map(Vec::from), expected);
+            }),
+            4 => {
+                list.remove_range(at..at + count);
+                model.drain(at..model.len().min(at + count));
+            }
+            _ => {
+                let mut copies = Vec::from_iter((0..model.len()).filter(|&i| model[i] == element));
+                let kept = copies.len().saturating_sub(count);
+                copies.drain(if is_front { copies.len() - kept..copies.len() } else { 0..kept });
+                assert_eq!(list.remove_value(&element, end, count), copies.len());
+                copies.into_iter().rev().for_each(|index| drop(model.remove(index)));
+            }
+        }
+        list.check_invariants();
+        assert!(list.iter().eq(&model) && clone.iter().rev().eq(before.iter().rev()));
+        let range = model.len() / 3..model.len() / 2;
+        assert!(list.range(range.clone()).eq(model.range(range)));
     }
 }

@@ -72,9 +72,9 @@ fn a_short_list_has_a_quicklists_bytes_on_both_sides_of_each_limit_on_stripping(
             let element = Vec::from_iter((len..).take(width).map(|n| b'a' + (n % 26) as u8));
             list.push(end, &element, &limits);
             if end == End::Front {
-                twin.push_front(&element)
+                twin.push_front(&element);
             } else {
-                twin.push_back(&element)
+                twin.push_back(&element);
             }
             let (copy, node) = (list.clone(), twin.nodes().next().unwrap());
             let nodes = copy.as_quicklist().unwrap().nodes();
@@ -149,6 +149,21 @@ fn the_first_write_to_a_shared_hash_or_set_copies_a_small_part_of_it() {
     let (_, usage) = measure(|| assert!(hash.remove(&name(1)) && set.remove(&name(1))));
     assert!(usage.bytes < (hash.heap_bytes() + set.heap_bytes()) as isize / 30, "{usage:?}");
     assert!(shared.0.get(&name(1)).is_some() && shared.1.contains(&name(1)));
+}
+
+#[test]
+fn the_first_write_to_a_shared_linked_list_copies_a_small_part_of_it() {
+    let limits = limits_of(0, 0);
+    let mut list = List::new(&limits);
+    (0..50_000).for_each(|n| list.push(End::Back, &name(n), &limits));
+    let shared = list.clone();
+    let ((), usage) = measure(|| {
+        list.set(25_000, b"edited", &limits);
+        assert_eq!(list.remove_value(&name(7), End::Back, 1), 1);
+    });
+    assert_eq!(list.encoding(), redis_object::Encoding::LinkedList);
+    assert!(usage.bytes < list.heap_bytes() as isize / 30, "{usage:?}");
+    assert!(shared.iter().eq((0..50_000).map(name)) && list.get(24_999).unwrap() == "edited");
 }
 
 #[test]

@@ -2,6 +2,7 @@
 
 mod handle;
 mod linked;
+mod run;
 mod short;
 
 use std::fmt;
@@ -9,7 +10,6 @@ use std::ops::Range;
 
 pub use quicklist::End;
 use quicklist::{Element, Form, Node, Quicklist};
-use sds::Sds;
 use ziplist::{CursorMut, Entry, ShortRef, ShortZiplist, Ziplist, ZiplistRef};
 
 use self::Long::{Linked, Quick};
@@ -53,7 +53,7 @@ iterator! {
         Ziplist(ziplist::Iter<'a>) => Value::from,
         Stripped(ziplist::Stripped<'a>) => Value::from,
         Quick(quicklist::Iter<'a>) => value,
-        Linked(adlist::Iter<'a, Sds>) => |element| Value::from(&**element),
+        Linked(linked::Iter<'a>) => |element| Value::from(&**element),
     }
 }
 
@@ -402,7 +402,7 @@ impl List {
     pub fn range(&self, range: Range<usize>) -> Elements<'_> {
         Elements(match self.0.get() {
             Large(Quick(list)) => Walk::Quick(list.range(clamp(range, list.len()))),
-            Large(Linked(list)) => Walk::Linked(narrow(list.elements().iter(), range)),
+            Large(Linked(list)) => Walk::Linked(narrow(list.iter(), range)),
             Classic(list) => Walk::Ziplist(narrow(list.iter(), range)),
             Short(ShortRef::Whole(node)) => Walk::Ziplist(narrow(node.iter(), range)),
             Short(ShortRef::Stripped(entries)) => Walk::Stripped(narrow(entries, range)),
@@ -413,7 +413,7 @@ impl List {
     fn len_of_any(&self) -> usize {
         match self.0.map_short(ShortZiplist::count) {
             Large(Quick(list)) => list.len(),
-            Large(Linked(list)) => list.elements().len(),
+            Large(Linked(list)) => list.len(),
             Classic(list) => list.len(),
             Short(len) => len,
         }
@@ -432,7 +432,7 @@ impl List {
     pub(crate) fn dispose(self, bytes: usize) -> Option<Disposal> {
         match self.0.into_large()? {
             Quick(list) => Disposal::new(list.into_nodes(), bytes),
-            Linked(list) => Disposal::new(list.into_elements().into_iter(), bytes),
+            Linked(list) => Disposal::new(list.into_pieces(), bytes),
         }
     }
 }
