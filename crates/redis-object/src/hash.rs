@@ -99,7 +99,8 @@ impl Hash {
         }
     }
 
-    fn get_compact<'a>(list: &'a Ziplist, field: &[u8]) -> Option<ziplist::Entry<'a>> { list.find(field, 2)?.peek_next()
+    fn get_compact<'a>(list: &'a Ziplist, field: &[u8]) -> Option<ziplist::Entry<'a>> {
+        list.find(field, 2)?.peek_next()
     }
 
     /// Starts to load the first sixteen of these fields into the cache, so that looking them up next is quicker.

@@ -224,9 +224,11 @@ impl<'a> Encoded<'a> {
 pub(crate) fn copy(to: &mut [u8], from: &[u8]) {
     #[inline(always)]
     fn both_ends<const N: usize>(to: &mut [u8], from: &[u8]) {
-        let last = from.len() - N;
-        for at in [0, last] {
-            *to[at..].first_chunk_mut().expect("the lengths are equal") = array::<N>(from, at);
+        if let (Some(to), Some(from)) = (to.first_chunk_mut::<N>(), from.first_chunk()) {
+            *to = *from;
+        }
+        if let (Some(to), Some(from)) = (to.last_chunk_mut::<N>(), from.last_chunk()) {
+            *to = *from;
         }
     }
     // Given moves of two sizes over eight bytes, the compiler would merge them into one call.
