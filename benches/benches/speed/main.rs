@@ -4,6 +4,7 @@
 //! sides taking turns, which a ratio needs and criterion does not offer.
 
 mod adlist;
+mod batch;
 mod bitcount;
 mod contest;
 mod dict;
@@ -24,9 +25,10 @@ use contest::Bench;
 
 type Suite = fn(&mut Bench);
 
-const SUITES: [(&str, Suite); 10] = [
+const SUITES: [(&str, Suite); 11] = [
     ("dict", dict::suite),
     ("packed", packed::suite),
+    ("batch", batch::suite),
     ("skiplist", skiplist::suite),
     ("intset", intset::suite),
     ("ziplist", ziplist::suite),

@@ -13,8 +13,8 @@ const FRAME: usize = 2 << 20;
 const RUN: usize = 16 * FRAME;
 /// The room for a run's header: the largest page size that Linux has.
 const HEADER: usize = 64 << 10;
-/// A program that uses less than this gets no huge pages.
-const SMALL_HEAP: usize = 16 << 20;
+/// A program that uses less than this gets no huge pages, so a frame's unused part is at most 3%.
+const SMALL_HEAP: usize = 64 << 20;
 
 /// The header that lies before each run.
 struct Run {

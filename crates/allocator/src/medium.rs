@@ -18,8 +18,40 @@ const STEPS: usize = 32;
 /// Serves medium blocks, and passes any other to [`System`].
 pub(crate) struct Medium {
     classes: [Lock<Extents>; (LARGEST / LARGEST_SMALL).ilog2() as usize * STEPS],
+    pool: Lock<ExtentPool>,
+}
+
+/// The empty extents that any size class may take. A block that grows leaves one class after another, and
+/// the pages that it has touched go along with it.
+struct ExtentPool {
+    /// Without these, one block could take and return an extent over and over.
+    spares: [Link; 4],
     /// No huge pages, which would make the untouched part of every class's last extent resident.
-    source: Lock<Mappings<{ extent::SIZE }, false>>,
+    source: Mappings<{ extent::SIZE }, false>,
+}
+
+// SAFETY: the extents are owned and unused.
+unsafe impl Send for ExtentPool {}
+
+impl ExtentPool {
+    fn take(&mut self) -> Option<NonNull<u8>> {
+        self.spares
+            .iter_mut()
+            .find_map(Option::take)
+            .map(NonNull::cast)
+            .or_else(|| self.source.take())
+    }
+
+    /// # Safety
+    ///
+    /// The extent must come from `take`, and not be used again.
+    unsafe fn give_back(&mut self, extent: NonNull<Extent>) {
+        match self.spares.iter_mut().find(|spare| spare.is_none()) {
+            Some(spare) => *spare = Some(extent),
+            // SAFETY: the caller's promise is passed on.
+            None => unsafe { self.source.give_back(extent.cast()) },
+        }
+    }
 }
 
 /// Returns the number of the size class that serves `layout`, and the size of its blocks.
@@ -81,15 +113,13 @@ impl Extents {
                 }
             }
             header.give_back(block.addr() % extent::SIZE);
-            // The last extent stays, or one block could take and return an extent over and over.
-            if header.is_empty() && header.previous.or(header.next).is_some() {
-                self.unlink(extent);
-                return Some(extent);
-            }
             if header.is_due_for_purge() {
                 header.purge(extent.as_ptr().cast());
             }
-            None
+            header.is_empty().then(|| {
+                self.unlink(extent);
+                extent
+            })
         }
     }
 
@@ -115,7 +145,7 @@ impl Medium {
     pub(crate) const fn new() -> Self {
         Self {
             classes: [const { Lock::new(Extents { first: None }) }; _],
-            source: Lock::new(Mappings::new()),
+            pool: Lock::new(ExtentPool { spares: [None; _], source: Mappings::new() }),
         }
     }
 }
@@ -126,7 +156,7 @@ unsafe impl GlobalAlloc for Medium {
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
         // SAFETY: the caller's promise is passed on.
         let Some((class, size)) = class(layout) else { return unsafe { System.alloc(layout) } };
-        let new_extent = || self.source.with(Mappings::take);
+        let new_extent = || self.pool.with(ExtentPool::take);
         let block = self.classes[class].with(|extents| extents.take(size, new_extent));
         block.map_or(ptr::null_mut(), NonNull::as_ptr)
     }
@@ -136,7 +166,7 @@ unsafe impl GlobalAlloc for Medium {
         unsafe {
             let Some((class, _)) = class(layout) else { return System.dealloc(block, layout) };
             if let Some(empty) = self.classes[class].with(|extents| extents.give_back(block)) {
-                self.source.with(|source| source.give_back(empty.cast()));
+                self.pool.with(|pool| pool.give_back(empty));
             }
         }
     }

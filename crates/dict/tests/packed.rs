@@ -252,3 +252,41 @@ fn a_hasher_that_panics_leaves_a_raw_table_whole() {
     table.check_invariants(hasher);
     assert_eq!(table.len(), ids.len());
 }
+
+#[cfg(not(miri))]
+#[test]
+fn moving_keys_in_the_order_of_a_scan_crowds_neither_table() {
+    let (hasher, mut from, mut to) = (numbered(31), RawTable::new(), RawTable::new());
+    let insert = |table: &mut RawTable, number: u32| {
+        table.insert(hash_of(number, 31), 4, hasher).1.copy_from_slice(&number.to_le_bytes());
+    };
+    // A step of a scan hashes the records that have overflowed from its bucket and those after it.
+    let longest_overflow = |table: &RawTable| {
+        let (hashed, mut cursor, mut most) = (std::cell::Cell::new(0), 0, 0);
+        let counting = |record: Record<'_>| {
+            hashed.set(hashed.get() + 1);
+            hasher(record)
+        };
+        while {
+            cursor = table.scan(cursor, counting, |_| ());
+            most = most.max(hashed.take());
+            cursor != 0
+        } {}
+        most
+    };
+    (0..60_000).for_each(|number| insert(&mut from, number));
+    let mut cursor = 0;
+    while !from.is_empty() {
+        let mut numbers = Vec::new();
+        cursor = from.scan(cursor, hasher, |record| numbers.push(number_of(record)));
+        for number in numbers {
+            let id = from.find(hash_of(number, 31), |it| number_of(it) == number).unwrap().id();
+            from.remove(hash_of(number, 31), id, hasher);
+            insert(&mut to, number);
+            if to.len() % 6000 == 3000 {
+                let longest = [&from, &to].map(longest_overflow);
+                assert!(longest.iter().all(|&len| len < 1000), "{longest:?} at {}", to.len());
+            }
+        }
+    }
+}

@@ -19,14 +19,22 @@ const TESTS: [&str; 6] = ["set", "get", "lpush", "lpop", "sadd", "zadd"];
 struct Load {
     name: &'static str,
     requests: usize,
+    /// How many keys the requests are drawn from.
+    keys: usize,
     flags: &'static str,
     tests: &'static [&'static str],
     /// The server's flags.
     settings: &'static str,
 }
 
-const PLAIN: Load =
-    Load { name: "plain", requests: 50_000, flags: "-c 50", tests: &TESTS, settings: "" };
+const PLAIN: Load = Load {
+    name: "plain",
+    requests: 50_000,
+    keys: 100_000,
+    flags: "-c 50",
+    tests: &TESTS,
+    settings: "",
+};
 const PIPELINED: Load =
     Load { name: "pipelined", requests: 400_000, flags: "-c 50 -P 16", ..PLAIN };
 const LOGGED: Load =
@@ -35,9 +43,16 @@ const LOGGED: Load =
 const ROUND_TRIP: Load =
     Load { name: "logged-round-trip", requests: 10_000, flags: "-c 1", ..LOGGED };
 
-const LOADS: [Load; 6] = [
+const LOADS: [Load; 7] = [
     PLAIN,
     PIPELINED,
+    Load {
+        name: "many-keys-pipelined",
+        requests: 2_000_000,
+        keys: 2_000_000,
+        tests: &["set", "get"],
+        ..PIPELINED
+    },
     Load { name: "1000-clients", flags: "-c 1000", tests: &["set"], ..PLAIN },
     LOGGED,
     Load {
@@ -114,8 +129,8 @@ fn time_a_request(server: &mut Server, load: &Load, test: &str, requests: usize)
     server.call(command!["CONFIG", "RESETSTAT"])?;
     let (before, start) = (run_time(server.id())?, Instant::now());
     let flags = format!(
-        "-h 127.0.0.1 -p {} -n {requests} -t {test} -r 100000 -q {}",
-        server.port, load.flags
+        "-h 127.0.0.1 -p {} -n {requests} -t {test} -r {} -q {}",
+        server.port, load.keys, load.flags
     );
     // It ends with a failure on any reply that is an error, and on any connection that is lost.
     output(

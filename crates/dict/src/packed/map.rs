@@ -260,8 +260,8 @@ impl PackedTable {
 
     /// Visits a few keys with their values, and returns the cursor for the next call.
     ///
-    /// Start from 0, and stop when 0 comes back. Every key that is present all that time is visited at
-    /// least once, however the table changes between calls. If it does not change, none comes up twice.
+    /// Start from 0, and stop when 0 comes back. Every key that is present all that time is visited
+    /// once, however the table changes between calls.
     ///
     /// Takes *O*(1) expected time.
     pub fn scan<'a>(&'a self, cursor: u64, mut visit: impl FnMut(&'a [u8], &'a [u8])) -> u64 {

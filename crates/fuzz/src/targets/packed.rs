@@ -51,11 +51,12 @@ struct Subject {
     cursor: u64,
     /// The keys that the scan under way has yet to meet.
     due: BTreeSet<Vec<u8>>,
+    met: BTreeSet<Vec<u8>>,
 }
 
 impl Subject {
     fn apply(&mut self, op: Op) {
-        let Self { table, model, clone, cursor, due } = self;
+        let Self { table, model, clone, cursor, due, met } = self;
         match op {
             Op::Insert(numbers, len, byte) => numbers.map(key).for_each(|key| {
                 assert_eq!(
@@ -71,11 +72,12 @@ impl Subject {
             Op::Reserve(additional) => table.reserve(additional),
             Op::Scan(calls) => (0..calls).for_each(|_| {
                 if *cursor == 0 {
-                    *due = model.keys().cloned().collect();
+                    (*due, *met) = (model.keys().cloned().collect(), BTreeSet::new());
                 }
                 *cursor = table.scan(*cursor, |key, value| {
                     assert_eq!(model[key], value);
                     due.remove(key);
+                    assert!(met.insert(key.to_vec()), "the scan met {key:?} twice");
                 });
                 assert!(*cursor != 0 || due.is_empty(), "the scan missed {due:?}");
             }),

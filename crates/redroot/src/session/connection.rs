@@ -11,6 +11,7 @@ use resp::{Request, RequestLimits, RequestParser};
 use super::buffers::{ByteQueue, KEPT, Output};
 use super::handle::{Origin, SessionHandle};
 use super::long_args::LongArgs;
+use super::prefetch::prefetch;
 use super::registry::ClientRegistry;
 use crate::error::StoreError;
 use crate::store::Store;
@@ -290,7 +291,7 @@ impl Connection {
 
     /// Runs the requests that `input` starts with, and returns their size.
     fn run(&mut self, input: &[u8]) -> usize {
-        let mut used = 0;
+        let (mut used, mut prefetched) = (0, 0);
         loop {
             if self.unlogged() > MAX_UNLOGGED {
                 self.commit();
@@ -310,6 +311,10 @@ impl Connection {
             };
             match self.parser.parse(&input[used..], limits) {
                 Ok(Some(request)) => {
+                    if used >= prefetched && used + request.size() < input.len() {
+                        prefetched =
+                            used.saturating_add(prefetch(&self.handle, &input[used..], limits));
+                    }
                     used += request.size();
                     let out = &mut Encoder::new(&mut self.output, self.handle.session.protocol);
                     if !self.long_args.is_empty() {

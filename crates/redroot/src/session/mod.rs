@@ -7,6 +7,7 @@ mod commands;
 mod connection;
 mod handle;
 mod long_args;
+mod prefetch;
 mod pushes;
 mod registry;
 mod slowlog;
