@@ -2,6 +2,7 @@
 
 use std::iter;
 
+use keyspace::Value;
 use resp::{RequestLimits, RequestParser};
 
 use super::handle::SessionHandle;
@@ -21,7 +22,7 @@ pub(super) fn prefetch(handle: &SessionHandle, input: &[u8], limits: RequestLimi
         let seen = seen.get_or_insert(0);
         let request = parser.parse(&window[*seen..], limits).ok()??;
         *seen += request.size();
-        Some(request.args().nth(1).unwrap_or_default())
+        Some(Value::copied(request.args().nth(1).unwrap_or_default()))
     });
     if let Some(database) = handle.store.shared().read().keyspace.databases().get(handle.session.db)
     {
