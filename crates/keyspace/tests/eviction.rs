@@ -197,3 +197,15 @@ fn the_lfu_counter_rises_slowly_and_decays_by_the_minute() {
     db.restore("copy", db.dump("key").unwrap(), RestoreOptions::new().freq(200)).unwrap();
     assert_eq!(db.freq("copy"), Ok(Some(200)));
 }
+
+#[test]
+fn a_write_to_a_key_of_the_wrong_type_is_one_use() {
+    let mut db = limited(Policy::AllKeysLfu).0;
+    db.configure(|config| config.lfu_log_factor = 0);
+    db.set("string", "text").unwrap();
+    db.sadd("set", "member").unwrap();
+    for key in ["string", "set"] {
+        assert_eq!(db.rpush(key, "element"), Err(Error::WrongType));
+        assert_eq!(db.freq(key), Ok(Some(6)), "{key}");
+    }
+}

@@ -58,10 +58,11 @@ fn find_collection<'a, C: Collection>(
         #[inline(always)]
         move |key| {
             let hash = table.hash(key);
-            let entry = find(table, marks, hash, key)?;
-
-            env.visit(entry.as_entry())?;
-            entry.into_object()?.collection_mut()
+            // A slot notes the use of a key of another type, so this must not.
+            find(table, marks, hash, key)?.into_collection_if(
+                #[inline(always)]
+                |entry| env.visit(entry).is_some(),
+            )
         },
     )
 }

@@ -18,7 +18,7 @@ use std::slice;
 use std::sync::atomic::AtomicU32;
 use std::sync::atomic::Ordering::Relaxed;
 
-use redis_object::{Object, ObjectRef, StringRef};
+use redis_object::{Collection, Object, ObjectRef, StringRef};
 
 use crate::clock::has_expired;
 
@@ -375,6 +375,19 @@ impl<'a> EntryMut<'a> {
     pub(crate) fn into_object(self) -> Option<&'a mut Object> {
         // SAFETY: it is initialised and aligned, and borrowed as the entry is.
         self.0.object_in(self.0.shape()).map(|mut object| unsafe { object.as_mut() })
+    }
+
+    /// Returns its collection if that is a `C`, and `accept` then takes the entry.
+    #[inline(always)]
+    pub(crate) fn into_collection_if<C: Collection>(
+        self,
+        accept: impl FnOnce(Entry<'_>) -> bool,
+    ) -> Option<&'a mut C> {
+        let mut object = self.0.object_in(self.0.shape())?;
+        // SAFETY: it is initialised and aligned. This borrow ends here.
+        unsafe { object.as_ref() }.view().collection::<C>()?;
+        // SAFETY: `accept` has returned, so it is borrowed as the entry is.
+        if accept(self.as_entry()) { unsafe { object.as_mut() }.collection_mut() } else { None }
     }
 
     /// Writes `string` over one of the same form and length in an entry with no deadline, if that is
