@@ -262,6 +262,16 @@ fn mget_takes_no_key_early_from_a_source_that_might_have_to_wait() {
 }
 
 #[test]
+fn mget_takes_no_key_early_from_an_endless_source() {
+    let (db, (sender, keys)) = (one_of_each(), std::sync::mpsc::channel());
+    let mut values = db.mget(std::iter::repeat_with(|| keys.try_recv().expect("one was sent")));
+    for _ in 0..3 {
+        sender.send("absent").unwrap();
+        assert_eq!(values.next(), Some(None));
+    }
+}
+
+#[test]
 fn deadlines_of_either_width_follow_their_keys_as_others_go() {
     let (mut db, edges) = (on_a_clock().0.build(), [1 << 47, (1 << 48) - 1, 1 << 48, i64::MAX]);
     let deadline = |n: usize| edges[n % 4] - (n / 4) as i64;

@@ -10,8 +10,8 @@ pub(super) type Batch<'a, T> = Flatten<slice::Iter<'a, Option<T>>>;
 
 /// Maps `keys` through `look_up`, after giving `prefetch` each batch of them. Both get the `context`.
 ///
-/// It takes a key ahead of its turn only if the iterator says that there is one, and so never waits for a
-/// source that is fed while it is being read.
+/// It takes a key ahead of its turn only if the iterator says that there is one, and that it has an end.
+/// Any other may be a source that is fed while it is being read, and would have to wait.
 pub(super) fn read_ahead<C, I: IntoIterator, R>(
     context: C,
     keys: I,
@@ -19,7 +19,8 @@ pub(super) fn read_ahead<C, I: IntoIterator, R>(
     look_up: impl Fn(&C, I::Item) -> R,
 ) -> impl Iterator<Item = R> {
     let fill = move |keys: &mut I::IntoIter, results: &mut [Option<R>; BATCH]| {
-        let len = keys.size_hint().0.min(BATCH);
+        let (least, most) = keys.size_hint();
+        let len = most.map_or(0, |_| least.min(BATCH));
         if len < 2 {
             results[0] = keys.next().map(|key| look_up(&context, key));
             return usize::from(results[0].is_some());
