@@ -7,6 +7,7 @@ mod crashes;
 mod faults;
 mod folders;
 mod foreign;
+mod futures;
 mod logging;
 mod long_strings;
 mod nonblocking;

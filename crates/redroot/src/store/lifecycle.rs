@@ -84,6 +84,9 @@ impl Shared {
         if let Ok(folder) = self.folder() {
             let _permit = self.wait_for_permit(Job::Close);
             let synced = self.sync().or_else(|_| self.run_with_permit(Job::Rewrite));
+            if let (Err(error), true) = (&synced, how != Closing::Retryable) {
+                _ = self.close_failure.set(error.clone());
+            }
             let saves = how != Closing::WithoutSaving && self.needs_final_save();
             outcome = synced.and(if saves { self.run_with_permit(Job::Save) } else { Ok(()) });
             if outcome.is_ok() || how != Closing::Retryable {

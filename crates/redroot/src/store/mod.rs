@@ -3,6 +3,7 @@
 mod background;
 pub(crate) mod blocking;
 mod builder;
+mod futures;
 pub(crate) mod jobs;
 mod lifecycle;
 pub(crate) mod pubsub;
@@ -11,6 +12,7 @@ mod shared;
 mod state;
 mod wait_queues;
 pub(crate) mod watches;
+mod worker;
 
 use std::fmt;
 use std::path::Path;

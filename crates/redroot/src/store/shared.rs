@@ -20,11 +20,12 @@ use super::jobs::Jobs;
 use super::lifecycle::Lifecycle;
 use super::pubsub::Channels;
 use super::state::State;
+use super::worker::Workers;
 use crate::disk::{Folder, Log, LogWriter};
 use crate::error::{Result, StoreError};
 use crate::settings::Settings;
 use crate::sync::reentry::{self, Access, Scope};
-use crate::sync::{WakerSlot, lock};
+use crate::sync::{WakerSlot, lock, nonblocking};
 
 pub(crate) struct Shared {
     /// Not std's lock, which puts a thread to sleep sooner than most steps end.
@@ -38,7 +39,10 @@ pub(crate) struct Shared {
     pub(super) log_writer: Arc<LogWriter>,
     pub(crate) jobs: Jobs,
     pub(super) background: Background,
+    pub(super) workers: Workers,
     pub(super) frontend: OnceLock<Arc<dyn Frontend>>,
+    /// Why closing let go of a log that may lack some writes, if it did.
+    pub(super) close_failure: OnceLock<StoreError>,
     pub(super) is_closed: AtomicBool,
     pub(crate) opened_at: Instant,
     last_id: AtomicU64,
@@ -72,7 +76,9 @@ impl Shared {
             log,
             jobs: Jobs::new(),
             background: Background::new(is_threadless),
+            workers: Workers::default(),
             frontend: OnceLock::new(),
+            close_failure: OnceLock::new(),
             is_closed: AtomicBool::new(false),
             opened_at: Instant::now(),
             last_id: AtomicU64::new(0),
@@ -158,7 +164,7 @@ impl Shared {
         match outcome {
             Ok(outcome) => (outcome, position),
             Err(panic) => {
-                _ = self.log.commit(position);
+                _ = self.poll_commit(position, nonblocking::is_on().then(Waker::noop));
                 resume_unwind(panic)
             }
         }

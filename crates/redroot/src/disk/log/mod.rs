@@ -21,7 +21,7 @@ pub(crate) use self::writer::LogWriter;
 use super::file::OpenFile;
 use crate::error::Result;
 use crate::settings::Fsync;
-use crate::sync::lock;
+use crate::sync::{lock, nonblocking};
 
 /// The most bytes that a step leaves in the queue of a log that has failed.
 const MAX_BACKLOG: usize = 64 << 20;
@@ -118,14 +118,16 @@ impl Log {
         queue.end()
     }
 
-    /// Writes out the commands so far of a step that is too large to hold in memory.
+    /// Writes out the commands so far of a step that is too large to hold in memory. Those of a
+    /// future's step are only queued.
     pub(crate) fn append_part(&self, commands: &mut EncodedCommands) {
         // Shared arguments are in memory anyway, so writing them now would save none.
         let is_mostly_shared = commands.bytes.len() < commands.len() / 64;
         let mut state = lock(&self.state);
         state.queue.push_part(commands);
         let end = state.queue.end();
-        let is_done = |state: &State| is_mostly_shared || state.written >= end;
+        let is_deferred = is_mostly_shared || nonblocking::is_on();
+        let is_done = |state: &State| is_deferred || state.written >= end;
         let mut state = self.write_until(state, false, is_done);
         // The step hears of a failure when it commits.
         if state.failure.is_some() && state.queue.len() > MAX_BACKLOG {

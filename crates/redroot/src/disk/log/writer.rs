@@ -36,11 +36,11 @@ impl LogWriter {
             return Poll::Ready(outcome);
         }
         let (waker, mut requests) = (waker.clone(), lock(&self.requests));
-        if !requests.has_thread && !requests.is_stopped {
+        if !requests.has_thread {
             let (this, thread) = (self.clone(), thread::Builder::new().name("redroot-log".into()));
             requests.has_thread = thread.spawn(move || this.run()).is_ok();
         }
-        if !requests.has_thread || requests.is_stopped {
+        if !requests.has_thread {
             drop(requests);
             return Poll::Ready(self.log.commit(position));
         }
@@ -53,7 +53,7 @@ impl LogWriter {
         Poll::Pending
     }
 
-    /// Lets the thread end once it has served its requests, and starts no other.
+    /// Lets the thread end once it has served its requests. A later request gets one that does the same.
     pub(crate) fn stop(&self) {
         lock(&self.requests).is_stopped = true;
         self.requested.notify_one();
@@ -65,6 +65,7 @@ impl LogWriter {
             let mut requests = lock(&self.requests);
             while requests.wakers.is_empty() {
                 if requests.is_stopped {
+                    requests.has_thread = false;
                     return;
                 }
                 requests.is_asleep = true;

@@ -3,7 +3,7 @@
 use std::fmt;
 use std::pin::Pin;
 use std::sync::Arc;
-use std::task::{Context, Poll};
+use std::task::{Context, Poll, Waker};
 use std::time::Duration;
 
 use keyspace::{End, Extreme, Value};
@@ -11,7 +11,7 @@ use keyspace::{End, Extreme, Value};
 use super::waiters::{BlockedRequest, Outcome, PopKind, Popped};
 use crate::error::StoreError;
 use crate::store::{Shared, Store};
-use crate::sync::{WakerSlot, block_on, deadline};
+use crate::sync::{WakerSlot, block_on, deadline, nonblocking};
 
 type Owned = Value<'static>;
 
@@ -22,7 +22,8 @@ type Owned = Value<'static>;
 /// back, so it can be raced against a timer.
 ///
 /// It fails if a key holds another type when it begins, if the store closes, or if the log fails.
-/// Polling takes the store's lock, and waits for the log as a write does.
+/// Polling it takes the store's lock. Like [`write_async`](Store::write_async), it leaves the disk to
+/// another thread, and so does dropping it.
 ///
 /// ```
 /// use std::time::Duration;
@@ -43,6 +44,8 @@ pub struct Pop<T> {
     shape: fn(Popped) -> T,
     /// Its number and its waker, while it is among the waiters.
     registration: Option<(u64, Arc<WakerSlot>)>,
+    /// The position that the log has to reach, once its future has seen that the wait is over.
+    ended_at: Option<u64>,
 }
 
 /// Blocking pops. Each takes from the first of its keys that exists, or else from the first to be
@@ -59,6 +62,7 @@ impl Store {
             request: BlockedRequest::new(0, keys, kind),
             shape,
             registration: None,
+            ended_at: None,
         }
     }
 
@@ -151,7 +155,7 @@ impl<T> Pop<T> {
     ///
     /// Fails as the [type](Pop) describes.
     pub fn wait_timeout(mut self, timeout: Duration) -> Result<Option<T>, StoreError> {
-        if let Some(outcome) = block_on(deadline(timeout), |cx| Pin::new(&mut self).poll(cx)) {
+        if let Some(outcome) = block_on(deadline(timeout), |cx| self.poll_blocking(cx)) {
             return outcome.map(Some);
         }
         let outcome = self.leave().and_then(|id| self.shared.collect(id, &self.request, true));
@@ -166,50 +170,101 @@ impl<T> Pop<T> {
         }
     }
 
-    /// Pops at once, or else joins the waiters.
-    fn begin(&mut self, cx: &Context<'_>) -> Option<Outcome> {
+    /// Pops at once, or else joins the waiters. Returns the log's position too.
+    ///
+    /// With `Collect::Later` and a log, what it pops stays among the waiters. So it goes back if the pop
+    /// is dropped, or the store closes, before the log has it.
+    fn begin(&mut self, cx: &Context<'_>, collect: Collect) -> (Option<Outcome>, u64) {
         let (shared, waker) = (&self.shared, Arc::new(WakerSlot::default()));
         waker.register(cx.waker());
-        shared.retry_log();
-        let (outcome, position) = shared.step(|state| {
+        shared.step(|state| {
             let refusal = shared.check_writable().err().map(Outcome::Failed);
-            refusal.or_else(|| self.request.attempt(&mut state.keyspace)).or_else(|| {
-                let id = shared.new_id();
-                state.waiters.join(id, self.request.clone(), waker.clone());
-                self.registration = Some((id, waker.clone()));
-                None
-            })
-        });
-        Some(shared.deliver(&self.request, outcome?, position))
+            let outcome = refusal.or_else(|| self.request.attempt(&mut state.keyspace));
+            let is_kept = collect == Collect::Later
+                && matches!(outcome, Some(Outcome::Served(_)))
+                && state.keyspace.is_logging();
+            if outcome.is_some() && !is_kept {
+                return outcome;
+            }
+            let id = shared.new_id();
+            state.waiters.join(id, self.request.clone(), waker.clone());
+            outcome.and_then(|outcome| state.waiters.end(id, outcome));
+            self.registration = Some((id, waker.clone()));
+            None
+        })
+    }
+
+    /// Polls for a thread that may wait for the disk.
+    fn poll_blocking(&mut self, cx: &Context<'_>) -> Poll<Result<T, StoreError>> {
+        let outcome = match &self.registration {
+            None => {
+                self.shared.retry_log();
+                let (outcome, position) = self.begin(cx, Collect::Now);
+                outcome.map(|outcome| self.shared.deliver(&self.request, outcome, position))
+            }
+            Some((id, waker)) => {
+                waker.register(cx.waker());
+                self.shared.collect(*id, &self.request, false).inspect(|_| _ = self.leave())
+            }
+        };
+        outcome.and_then(|outcome| self.shaped(outcome)).map_or(Poll::Pending, Poll::Ready)
+    }
+
+    /// Returns the outcome if there is one and the log has its pop. Otherwise the task will be woken.
+    fn try_collect(&mut self, cx: &Context<'_>) -> Option<Outcome> {
+        if self.registration.is_none()
+            && let (Some(outcome), _) = self.begin(cx, Collect::Later)
+        {
+            return Some(outcome);
+        }
+        let (id, waker) = self.registration.as_ref()?;
+        waker.register(cx.waker());
+        if self.ended_at.is_none() {
+            let ((is_waiting, is_served), position) = (self.shared)
+                .step(|state| (state.waiters.is_waiting(*id), state.waiters.is_served(*id)));
+            self.ended_at = (!is_waiting).then_some(if is_served { position } else { 0 });
+        }
+        let Poll::Ready(logged) = self.shared.poll_commit(self.ended_at?, Some(cx.waker())) else {
+            return None;
+        };
+        let id = self.leave()?;
+        self.shared.collect_logged(id, &self.request, logged)
     }
 
     fn leave(&mut self) -> Option<u64> {
         let (id, waker) = self.registration.take()?;
         waker.clear();
+        self.ended_at = None;
         Some(id)
     }
 
     fn withdraw(&mut self) {
         if let Some(id) = self.leave() {
             let request = self.request.clone();
-            // A failure stays with the log, and the next write hears of it.
-            self.shared
-                .when_unlocked(move |shared| _ = shared.log.commit(shared.withdraw(id, &request)));
+            self.shared.when_unlocked(move |shared| {
+                let position = nonblocking::scope(|| shared.withdraw(id, &request));
+                // A failure stays with the log, and the next write hears of it.
+                _ = shared.poll_commit(position, Some(Waker::noop()));
+            });
         }
     }
+}
+
+/// When a pop that is served at once takes what it has popped.
+#[derive(Clone, Copy, PartialEq)]
+enum Collect {
+    Now,
+    Later,
 }
 
 impl<T> Future for Pop<T> {
     type Output = Result<T, StoreError>;
 
     fn poll(mut self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<Self::Output> {
-        let outcome = match &self.registration {
-            None => self.begin(cx),
-            Some((id, waker)) => {
-                waker.register(cx.waker());
-                self.shared.collect(*id, &self.request, false).inspect(|_| _ = self.leave())
-            }
-        };
+        if self.shared.background.is_threadless {
+            return self.poll_blocking(cx);
+        }
+        let outcome = nonblocking::scope(|| self.try_collect(cx));
         outcome.and_then(|outcome| self.shaped(outcome)).map_or(Poll::Pending, Poll::Ready)
     }
 }

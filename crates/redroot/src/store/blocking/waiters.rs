@@ -274,6 +274,24 @@ impl Shared {
         }
     }
 
+    /// Removes a waiter whose wait has ended, without waiting for the log. Its pop is undone unless that
+    /// was `logged`.
+    pub(super) fn collect_logged(
+        &self,
+        id: u64,
+        request: &BlockedRequest,
+        logged: Result<(), StoreError>,
+    ) -> Option<Outcome> {
+        let (outcome, _) = self.step(|state| match (state.waiters.collect(id)?, logged) {
+            (Outcome::Served(popped), Err(error)) => {
+                _ = request.put_back(&mut state.keyspace, popped);
+                Some(Outcome::Failed(error))
+            }
+            (outcome, _) => Some(outcome),
+        });
+        outcome
+    }
+
     /// Removes a waiter, and puts back anything that has been popped for it. Returns the log's position.
     pub(crate) fn withdraw(&self, id: u64, request: &BlockedRequest) -> u64 {
         let ((), position) = self.step(|state| {
