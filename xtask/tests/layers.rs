@@ -34,7 +34,10 @@ const MODULES: [(&str, &[&[&str]]); 2] = [
             &["host", "serde"],
         ],
     ),
-    ("redroot", &[&["error", "sync"], &["settings"], &["disk"], &["store"], &["session"]]),
+    (
+        "redroot",
+        &[&["error", "sync"], &["settings", "convert"], &["disk"], &["store"], &["session"]],
+    ),
 ];
 
 fn root() -> &'static Path {

@@ -104,6 +104,10 @@ pub enum StoreError {
     /// The store has [`maxclients`](crate::Settings::maxclients) clients already.
     #[error("max number of clients reached")]
     TooManyClients,
+    /// A value does not convert [to](crate::ToValue) or [from](crate::FromValue) the stored bytes. The
+    /// text names the type and the cause.
+    #[error("{0}")]
+    Conversion(String),
 }
 
 impl StoreError {

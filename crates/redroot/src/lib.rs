@@ -1,5 +1,6 @@
 #![doc = include_str!("../README.md")]
 
+mod convert;
 mod disk;
 mod error;
 mod session;
@@ -14,6 +15,9 @@ pub use {
     resp, sds, skiplist, ziplist,
 };
 
+#[cfg(feature = "json")]
+pub use crate::convert::Json;
+pub use crate::convert::{FromValue, ToValue};
 pub use crate::disk::TornTail;
 pub use crate::error::StoreError;
 pub use crate::session::{Client, CommandInfo, Connection, commands};

@@ -1,5 +1,6 @@
 //! Tests of the store. Random histories, and bytes into its parsers, are in `crates/fuzz`.
 
+mod calls;
 mod clients;
 mod closures;
 mod connections;
@@ -8,6 +9,7 @@ mod faults;
 mod folders;
 mod foreign;
 mod futures;
+mod loading;
 mod logging;
 mod long_strings;
 mod nonblocking;

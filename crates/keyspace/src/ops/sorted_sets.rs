@@ -188,6 +188,16 @@ impl Keyspace {
         Ok(self.zadd_with(key, When::Always, members)?.new)
     }
 
+    /// Does what [`zadd_many`](Self::zadd_many) does, for an iterator. That is collected first, so
+    /// that a NaN anywhere in it changes nothing.
+    pub fn zadd_iter(
+        &mut self,
+        key: impl AsRef<[u8]>,
+        members: impl IntoIterator<Item = (f64, impl AsRef<[u8]>)>,
+    ) -> Result<usize> {
+        self.zadd_many(key, &Vec::from_iter(members))
+    }
+
     /// Gives each member its score, on a condition.
     ///
     /// ```

@@ -159,7 +159,7 @@ impl StoreBuilder {
 
 fn start(shared: Arc<Shared>, recovered: Recovered) -> Store {
     shared.start_background();
-    Store { owner: Arc::new(Owner { shared, recovered }) }
+    Store { owner: Arc::new(Owner { shared, recovered, loads: Default::default() }) }
 }
 
 impl fmt::Debug for StoreBuilder {

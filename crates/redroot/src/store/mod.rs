@@ -3,9 +3,11 @@
 mod background;
 pub(crate) mod blocking;
 mod builder;
+mod calls;
 mod futures;
 pub(crate) mod jobs;
 mod lifecycle;
+mod loading;
 pub(crate) mod pubsub;
 mod saving;
 mod shared;
@@ -31,6 +33,7 @@ pub(crate) use self::wait_queues::name_cost;
 use crate::disk::{Recovered, TornTail};
 use crate::error::StoreError;
 use crate::settings::Settings;
+use crate::sync::flights::Flights;
 
 /// A [`Keyspace`] that threads share, in memory or kept on disk.
 ///
@@ -41,11 +44,10 @@ use crate::settings::Settings;
 /// let store = redroot::Store::new(); // or `Store::open(folder)?`
 /// std::thread::scope(|scope| {
 ///     for _ in 0..4 {
-///         scope.spawn(|| store.write(|db| db.incr("hits")));
+///         scope.spawn(|| store.incrby("hits", 1));
 ///     }
 /// });
-/// let hits = store.read(|db| db.get("hits").map(|hits| hits?.to_int()))?;
-/// assert_eq!(hits, Some(4));
+/// assert_eq!(store.get("hits")?, Some(4));
 /// # Ok::<(), redroot::StoreError>(())
 /// ```
 #[derive(Clone)]
@@ -57,6 +59,7 @@ pub struct Store {
 struct Owner {
     shared: Arc<Shared>,
     recovered: Recovered,
+    loads: Flights,
 }
 
 impl Drop for Owner {

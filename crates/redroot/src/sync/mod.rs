@@ -1,5 +1,6 @@
 //! Locks and wakers, as the rest of the crate uses them.
 
+pub(crate) mod flights;
 pub(crate) mod nonblocking;
 pub(crate) mod reentry;
 mod waker;
