@@ -140,6 +140,9 @@ fn a_closure_fails_with_the_callers_error_and_keeps_what_it_wrote() {
     assert_eq!(sell().unwrap(), "hat");
     assert!(matches!(sell(), Err(ShopError::SoldOut)));
     assert_eq!(after_crash(&folder, quiet()).0.get("tries").unwrap(), Some(2));
+    let runtime = tokio::runtime::Builder::new_current_thread().build().unwrap();
+    let sale = store.try_write_async(|db| db.lpop("stock")?.ok_or(ShopError::SoldOut));
+    assert!(matches!(runtime.block_on(sale), Err(ShopError::SoldOut)));
     store.set("stock", "no list").unwrap();
     assert!(matches!(sell(), Err(ShopError::Keyspace(Error::WrongType))));
     store.close().unwrap();

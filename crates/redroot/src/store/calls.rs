@@ -108,4 +108,21 @@ impl Store {
     ) -> Result<T, E> {
         self.write(|db| Ok(writes(db)))?
     }
+
+    /// Does what [`write_async`](Self::write_async) does, for a closure that fails with an error type
+    /// of yours.
+    ///
+    /// # Errors
+    ///
+    /// Fails as [`try_write`](Self::try_write) does.
+    ///
+    /// # Panics
+    ///
+    /// Panics if it is polled inside a closure of the same store.
+    pub async fn try_write_async<T, E: From<StoreError>>(
+        &self,
+        writes: impl FnOnce(&mut Keyspace) -> Result<T, E>,
+    ) -> Result<T, E> {
+        self.write_async(|db| Ok(writes(db))).await?
+    }
 }

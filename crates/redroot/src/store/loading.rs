@@ -1,6 +1,7 @@
 //! Filling a cache on a miss, with one load however many callers miss.
 
-use std::thread;
+use std::future::poll_fn;
+use std::thread::{self, ThreadId};
 use std::time::Duration;
 
 use keyspace::SetOptions;
@@ -10,6 +11,11 @@ use crate::convert::{FromValue, ToValue};
 use crate::error::StoreError;
 use crate::sync::block_on;
 use crate::sync::flights::Role;
+
+enum Lookup<'a, T> {
+    Hit(T),
+    Miss(Role<'a>),
+}
 
 /// What was written to the key during the load is newer than what the load read, and so stays.
 fn fill(ttl: Option<Duration>) -> SetOptions {
@@ -53,22 +59,77 @@ impl Store {
     ) -> Result<T, E> {
         let key = key.as_ref();
         let _leader = loop {
-            if let Some(found) = self.get(key)? {
-                return Ok(found);
-            }
-            self.shared().forbid_reentry();
-            match self.owner.loads.join(key, Some(thread::current().id())) {
-                Role::Leader(leader) => break leader,
-                Role::Follower(follower) => _ = block_on(None, |cx| follower.poll_end(cx)),
+            match self.look_up(key, Some(thread::current().id()))? {
+                Lookup::Hit(found) => return Ok(found),
+                Lookup::Miss(Role::Leader(leader)) => break leader,
+                Lookup::Miss(Role::Follower(follower)) => {
+                    block_on(None, |cx| follower.poll_end(cx));
+                }
             }
         };
-        // Another load may have ended between the miss and the joining.
-        if let Some(found) = self.get(key)? {
-            return Ok(found);
-        }
         let loaded = load()?;
         let (value, options) = (loaded.to_value()?, fill(ttl.into()));
         self.write(|db| db.set_with(key, value, options))?;
         Ok(loaded)
+    }
+
+    /// Does what [`get_or_load`](Self::get_or_load) does, but awaits the load, another caller's load
+    /// and the log. `load` is polled only if it is this caller's turn. The two forms share their loads.
+    ///
+    /// If the future is dropped during its load, nothing is stored, and a caller that waits runs its own.
+    /// If it is dropped after that, the value has been stored. A load that awaits its own key never ends.
+    ///
+    /// ```
+    /// use std::time::Duration;
+    ///
+    /// use redroot::{Store, StoreError};
+    ///
+    /// async fn name(store: &Store, id: u64) -> Result<String, StoreError> {
+    ///     let load = async { Ok(format!("user {id}")) };
+    ///     store.get_or_load_async(format!("name:{id}"), Duration::from_secs(60), load).await
+    /// }
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// Fails if `load` does, or as [`get`](Self::get) and [`set_with_ttl`](Self::set_with_ttl) do.
+    ///
+    /// # Panics
+    ///
+    /// Panics on a miss if it is polled inside a closure of the same store.
+    pub async fn get_or_load_async<T: FromValue + ToValue, E: From<StoreError>>(
+        &self,
+        key: impl AsRef<[u8]>,
+        ttl: impl Into<Option<Duration>>,
+        load: impl Future<Output = Result<T, E>>,
+    ) -> Result<T, E> {
+        let key = key.as_ref();
+        let _leader = loop {
+            match self.look_up(key, None)? {
+                Lookup::Hit(found) => return Ok(found),
+                Lookup::Miss(Role::Leader(leader)) => break leader,
+                Lookup::Miss(Role::Follower(follower)) => poll_fn(|cx| follower.poll_end(cx)).await,
+            }
+        };
+        let loaded = load.await?;
+        let (value, options) = (loaded.to_value()?, fill(ttl.into()));
+        self.write_async(|db| db.set_with(key, value, options)).await?;
+        Ok(loaded)
+    }
+
+    /// Returns the value at `key`, or else this caller's part in loading it.
+    fn look_up<'a, T: FromValue>(
+        &'a self,
+        key: &'a [u8],
+        thread: Option<ThreadId>,
+    ) -> Result<Lookup<'a, T>, StoreError> {
+        if let Some(found) = self.get(key)? {
+            return Ok(Lookup::Hit(found));
+        }
+        self.shared().forbid_reentry();
+        let role = self.owner.loads.join(key, thread);
+        // Another load may have ended between the miss and the joining.
+        let found = if let Role::Leader(_) = role { self.get(key)? } else { None };
+        Ok(found.map_or(Lookup::Miss(role), Lookup::Hit))
     }
 }
