@@ -18,6 +18,7 @@ mod pubsub;
 mod saving;
 mod stalls;
 mod threads;
+mod wasm;
 
 use std::path::Path;
 use std::sync::Mutex;

@@ -13,7 +13,7 @@ use super::jobs::Job;
 use super::{Shared, State};
 use crate::error::Result;
 use crate::settings::Fsync;
-use crate::sync::lock;
+use crate::sync::{HAS_CLOCK, lock};
 
 /// The steps of [`Keyspace::maintain`](keyspace::Keyspace::maintain) in one hold of the lock.
 const BUDGET: usize = 256;
@@ -31,13 +31,13 @@ pub(super) struct Background {
     /// The first is the one for the keyspace.
     threads: Mutex<Vec<JoinHandle<()>>>,
     dead: Mutex<Vec<Dead>>,
-    synced_at: Mutex<Instant>,
+    synced_at: Mutex<Option<Instant>>,
 }
 
 impl Background {
     pub(super) fn new(is_threadless: bool) -> Self {
         let (threads, dead) = Default::default();
-        Self { is_threadless, threads, dead, synced_at: Mutex::new(Instant::now()) }
+        Self { is_threadless, threads, dead, synced_at: Mutex::new(HAS_CLOCK.then(Instant::now)) }
     }
 
     /// Has the keyspace's thread free these. If there is none, or it is behind, frees them here.
@@ -64,9 +64,9 @@ impl Background {
 
     fn is_sync_due(&self) -> bool {
         let mut synced_at = lock(&self.synced_at);
-        let is_due = synced_at.elapsed() + IDLE >= SYNC_PERIOD;
+        let is_due = synced_at.is_none_or(|at| at.elapsed() + IDLE >= SYNC_PERIOD);
         if is_due {
-            *synced_at = Instant::now();
+            *synced_at = Some(Instant::now());
         }
         is_due
     }

@@ -10,7 +10,7 @@ use super::Shared;
 use super::saving::Saver;
 use crate::error::{Result, StoreError};
 use crate::settings::Settings;
-use crate::sync::lock;
+use crate::sync::{HAS_CLOCK, lock};
 
 const FIRST_RETRY: Duration = Duration::from_secs(1);
 const LAST_RETRY: Duration = Duration::from_secs(32);
@@ -89,7 +89,7 @@ impl Jobs {
         let status = JobStatus {
             running: None,
             scheduled: Vec::new(),
-            saved_at: SystemTime::now(),
+            saved_at: if HAS_CLOCK { SystemTime::now() } else { SystemTime::UNIX_EPOCH },
             saved_changes: 0,
             unsaved_at_open: 0,
             saves: JobHistory::default(),

@@ -12,6 +12,8 @@ use crate::sync::lock;
 use crate::sync::reentry::{self, Access, Scope};
 
 #[derive(Default)]
+// A `Scope` needs its lock at an even address, and on some targets a mutex is aligned to one byte.
+#[repr(align(2))]
 pub(super) struct Lifecycle {
     /// Whether closing has let go of the folder, so that there is nothing to try again.
     has_ended: bool,

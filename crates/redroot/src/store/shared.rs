@@ -25,7 +25,7 @@ use crate::disk::{Folder, Log, LogWriter};
 use crate::error::{Result, StoreError};
 use crate::settings::Settings;
 use crate::sync::reentry::{self, Access, Scope};
-use crate::sync::{WakerSlot, lock, nonblocking};
+use crate::sync::{HAS_CLOCK, WakerSlot, lock, nonblocking};
 
 pub(crate) struct Shared {
     /// Not std's lock, which puts a thread to sleep sooner than most steps end.
@@ -44,7 +44,7 @@ pub(crate) struct Shared {
     /// Why closing let go of a log that may lack some writes, if it did.
     pub(super) close_failure: OnceLock<StoreError>,
     pub(super) is_closed: AtomicBool,
-    pub(crate) opened_at: Instant,
+    pub(crate) opened_at: Option<Instant>,
     last_id: AtomicU64,
 }
 
@@ -80,7 +80,7 @@ impl Shared {
             frontend: OnceLock::new(),
             close_failure: OnceLock::new(),
             is_closed: AtomicBool::new(false),
-            opened_at: Instant::now(),
+            opened_at: HAS_CLOCK.then(Instant::now),
             last_id: AtomicU64::new(0),
         };
         shared.step(|state| shared.apply_settings(state, |old| *old = settings));

@@ -51,7 +51,7 @@ impl Page {
 }
 
 fn server(call: &Call, _: &State, page: &mut Page) {
-    let uptime = call.shared.opened_at.elapsed().as_secs();
+    let uptime = call.shared.opened_at.map_or(0, |at| at.elapsed().as_secs());
     page.line("redis_version", REDIS_VERSION)
         .line("redroot_version", env!("CARGO_PKG_VERSION"))
         .line("redis_mode", "standalone")
