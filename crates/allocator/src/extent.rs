@@ -15,6 +15,11 @@ pub(crate) const MAX_ALIGN: usize = 4 << 10;
 /// Less than this is not worth a purge, since its pages may soon be faulted in again.
 const MIN_PURGE: usize = 32 << 10;
 
+/// Returns whether the extents of blocks of this size may lie on huge pages.
+pub(crate) fn has_huge_pages(block_size: usize) -> bool {
+    block_size.is_power_of_two()
+}
+
 pub(crate) type Link = Option<NonNull<Extent>>;
 
 pub(crate) struct Extent {
@@ -83,6 +88,10 @@ impl Extent {
     #[cold]
     pub(crate) unsafe fn purge(&mut self, start: *mut u8) {
         self.peak = self.in_use;
+        if has_huge_pages(self.block_size) {
+            // SAFETY: the extent is a piece.
+            unsafe { mapped::unmark_frame(start) };
+        }
         let is_taken = |index: &usize| self.taken[index / 64] >> (index % 64) & 1 == 1;
         let mut from = self.first;
         let taken = (0..self.capacity).filter(is_taken).map(|index| self.offset(index));

@@ -13,8 +13,8 @@ const FRAME: usize = 2 << 20;
 const RUN: usize = 16 * FRAME;
 /// The room for a run's header: the largest page size that Linux has.
 const HEADER: usize = 64 << 10;
-/// A program that uses less than this gets no huge pages, so a frame's unused part is at most 3%.
-const SMALL_HEAP: usize = 64 << 20;
+/// A program that uses less than this gets no huge pages, so a frame's unused part is at most 6%.
+const SMALL_HEAP: usize = 32 << 20;
 
 /// The header that lies before each run.
 struct Run {
@@ -89,7 +89,7 @@ impl<const PIECE: usize, const HUGE_PAGES: bool> Mappings<PIECE, HUGE_PAGES> {
             }
             let free = &mut run.free[offset / FRAME];
             if HUGE_PAGES && *free == 0 {
-                _ = madvise(frame.cast(), FRAME, Advice::LinuxNoHugepage);
+                unmark_frame(frame);
             }
             *free |= 1 << (offset % FRAME / PIECE);
             // Discarding a whole frame lets the kernel free its page table, which would stand in the
@@ -124,6 +124,18 @@ fn map_run(free: u32) -> Option<NonNull<Run>> {
         header.cast::<Run>().write(Run { next: None, free: [free; _] });
         NonNull::new(header.cast())
     }
+}
+
+/// Takes the mark for huge pages off the frame that an address is in.
+///
+/// # Safety
+///
+/// The address must be within a piece.
+pub(crate) unsafe fn unmark_frame(address: *mut u8) {
+    // SAFETY: the frame is ours, and this advice changes no contents.
+    _ = unsafe {
+        madvise(address.sub(address.addr() % FRAME).cast(), FRAME, Advice::LinuxNoHugepage)
+    };
 }
 
 /// Returns to the system the pages that lie wholly within `len` bytes from `start`.

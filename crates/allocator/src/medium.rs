@@ -18,22 +18,27 @@ const STEPS: usize = 32;
 /// Serves medium blocks, and passes any other to [`System`].
 pub(crate) struct Medium {
     classes: [Lock<Extents>; (LARGEST / LARGEST_SMALL).ilog2() as usize * STEPS],
-    pool: Lock<ExtentPool>,
+    /// No huge pages, which would make the untouched part of every class's last extent resident.
+    pool: Lock<ExtentPool<false>>,
+    /// For the few classes that are powers of two. Large tables and lists are made of those.
+    huge_pool: Lock<ExtentPool<true>>,
 }
 
 /// The empty extents that any size class may take. A block that grows leaves one class after another, and
 /// the pages that it has touched go along with it.
-struct ExtentPool {
+struct ExtentPool<const HUGE_PAGES: bool> {
     /// Without these, one block could take and return an extent over and over.
     spares: [Link; 4],
-    /// No huge pages, which would make the untouched part of every class's last extent resident.
-    source: Mappings<{ extent::SIZE }, false>,
+    source: Mappings<{ extent::SIZE }, HUGE_PAGES>,
 }
 
 // SAFETY: the extents are owned and unused.
-unsafe impl Send for ExtentPool {}
+unsafe impl<const HUGE_PAGES: bool> Send for ExtentPool<HUGE_PAGES> {}
 
-impl ExtentPool {
+impl<const HUGE_PAGES: bool> ExtentPool<HUGE_PAGES> {
+    const fn new() -> Self {
+        Self { spares: [None; _], source: Mappings::new() }
+    }
     fn take(&mut self) -> Option<NonNull<u8>> {
         self.spares
             .iter_mut()
@@ -145,7 +150,8 @@ impl Medium {
     pub(crate) const fn new() -> Self {
         Self {
             classes: [const { Lock::new(Extents { first: None }) }; _],
-            pool: Lock::new(ExtentPool { spares: [None; _], source: Mappings::new() }),
+            pool: Lock::new(ExtentPool::new()),
+            huge_pool: Lock::new(ExtentPool::new()),
         }
     }
 }
@@ -156,7 +162,13 @@ unsafe impl GlobalAlloc for Medium {
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
         // SAFETY: the caller's promise is passed on.
         let Some((class, size)) = class(layout) else { return unsafe { System.alloc(layout) } };
-        let new_extent = || self.pool.with(ExtentPool::take);
+        let new_extent = || {
+            if extent::has_huge_pages(size) {
+                self.huge_pool.with(ExtentPool::take)
+            } else {
+                self.pool.with(ExtentPool::take)
+            }
+        };
         let block = self.classes[class].with(|extents| extents.take(size, new_extent));
         block.map_or(ptr::null_mut(), NonNull::as_ptr)
     }
@@ -164,9 +176,13 @@ unsafe impl GlobalAlloc for Medium {
     unsafe fn dealloc(&self, block: *mut u8, layout: Layout) {
         // SAFETY: the block came from where its layout leads, and it is done with.
         unsafe {
-            let Some((class, _)) = class(layout) else { return System.dealloc(block, layout) };
+            let Some((class, size)) = class(layout) else { return System.dealloc(block, layout) };
             if let Some(empty) = self.classes[class].with(|extents| extents.give_back(block)) {
-                self.pool.with(|pool| pool.give_back(empty));
+                if extent::has_huge_pages(size) {
+                    self.huge_pool.with(|pool| pool.give_back(empty));
+                } else {
+                    self.pool.with(|pool| pool.give_back(empty));
+                }
             }
         }
     }

@@ -176,7 +176,7 @@ mod resident {
                 .count()
         };
         let has_huge_pages = std::fs::exists("/sys/kernel/mm/transparent_hugepage").unwrap();
-        let mut blocks = many(&SLABS, 200_000, 500);
+        let mut blocks = many(&SLABS, 140_000, 500);
         let all = starts(&blocks);
         assert_eq!(count_marked(&all) > 60_000, has_huge_pages);
 
@@ -186,8 +186,17 @@ mod resident {
             Vec::from_iter(all.iter().copied().filter(|&it| resident_share(&[it]) == 0.0));
         assert_eq!(count_marked(&returned), 0);
 
-        blocks.extend(many(&SLABS, 200_000, 500));
+        blocks.extend(many(&SLABS, 140_000, 500));
         assert_eq!(count_marked(&all) > 55_000, has_huge_pages);
+
+        let mut chunks = many(&SLABS, 6000, 8 << 10);
+        let all = starts(&chunks);
+        assert_eq!(count_marked(&all) > 1500, has_huge_pages);
+        let mut nth = 0..;
+        chunks.retain(|_| nth.next().unwrap() % 16 == 0);
+        let returned =
+            Vec::from_iter(all.iter().copied().filter(|&it| resident_share(&[it]) == 0.0));
+        assert_eq!((returned.len() > 4000, count_marked(&returned)), (true, 0));
     }
 
     #[test]

@@ -126,7 +126,11 @@ fn explain_draws_each_structure_as_it_is_and_abridges_a_large_one() {
             &["04 6e 61 6d 65", "06 c0 17 07", "16-bit integer 1815", "past 512 fields"],
         ),
         ("sadd k 1 70000".into(), &["width 4", "70 11 01 00", "-2147483648 to 2147483647"]),
-        ("rpush k a 7".into(), &["quicklist encoding", "points straight to", "00 01 61"]),
+        (
+            "rpush k a 7".into(),
+            &["quicklist encoding", "one allocation of", r#"│ count │ "a" │ "7" │"#],
+        ),
+        (format!("rpush k{}", many(20, |_| " a".into())), &["points straight to", "00 01 61"]),
         (
             "sadd k ada grace".into(),
             &["hashtable encoding", "block: 2 members in one allocation of 15 bytes"],

@@ -40,6 +40,8 @@ pub enum Anatomy<'a> {
     },
     /// A quicklist that is only its one node.
     ShortList(ZiplistRef<'a>),
+    /// A list of a few elements, which is its one node without the bytes that can be worked out again.
+    StrippedList(&'a List),
 }
 
 impl Object {

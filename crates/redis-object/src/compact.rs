@@ -76,10 +76,20 @@ impl<'a> Pairs<'a> {
 fn first_repeat<'a>(mut keys: impl ExactSizeIterator<Item = Entry<'a>>) -> Option<Entry<'a>> {
     const FEW: usize = 16;
     if keys.len() <= FEW {
-        let mut seen = [Entry::Int(0); FEW];
+        // Most keys differ in their ends, which can be compared without a call.
+        let ends = |key| match key {
+            Entry::Int(number) => number as u64,
+            Entry::Bytes(bytes) => bytes.first_chunk().zip(bytes.last_chunk()).map_or_else(
+                || bytes.last().map_or(0, |&last| last.into()),
+                |(&first, &last)| {
+                    u64::from(u32::from_ne_bytes(first)) << 32 | u64::from(u32::from_ne_bytes(last))
+                },
+            ),
+        };
+        let mut seen = [(0, Entry::Int(0)); FEW];
         return keys.enumerate().find_map(|(count, key)| {
-            seen[count] = key;
-            seen[..count].contains(&key).then_some(key)
+            seen[count] = (ends(key), key);
+            seen[..count].contains(&seen[count]).then_some(key)
         });
     }
     let state = DefaultHashBuilder::default();

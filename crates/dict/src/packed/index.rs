@@ -97,6 +97,12 @@ impl Row {
         ((scaled >> 32) as usize, scaled as u32)
     }
 
+    #[inline(always)]
+    fn segment(&self, position: u64) -> Option<(&Segment, u32)> {
+        let (number, fraction) = self.locate(position);
+        Some((self.segments.get(number)?.as_ref()?, fraction))
+    }
+
     /// Returns the first position that is at least so far along a segment.
     fn position_at(&self, number: usize, fraction: u64) -> u64 {
         (((number as u64) << 32) + fraction).div_ceil(self.count)
@@ -169,15 +175,6 @@ impl Index {
     }
 
     #[inline(always)]
-    fn row_of(&self, position: u64) -> &Row {
-        if position < self.moved {
-            core::hint::cold_path();
-            return self.next.as_deref().unwrap_or(&self.row);
-        }
-        &self.row
-    }
-
-    #[inline(always)]
     fn row_mut(&mut self, position: u64) -> &mut Row {
         match &mut self.next {
             Some(next) if position < self.moved => next,
@@ -188,9 +185,10 @@ impl Index {
     /// Returns the segment of a position and how far along that it is, unless the index is empty.
     #[inline(always)]
     pub(super) fn segment(&self, position: u64) -> Option<(&Segment, u32)> {
-        let row = self.row_of(position);
-        let (number, fraction) = row.locate(position);
-        Some((row.segments.get(number)?.as_ref()?, fraction))
+        self.row.segment(position).or_else(|| {
+            core::hint::cold_path();
+            self.next.as_ref()?.segment(position)
+        })
     }
 
     #[inline(always)]
@@ -203,7 +201,7 @@ impl Index {
     /// Returns the first position after this one that has another home bucket.
     pub(super) fn position_after(&self, position: u64) -> u64 {
         let Some((segment, fraction)) = self.segment(position) else { return END };
-        let row = self.row_of(position);
+        let row = self.next.as_deref().filter(|_| position < self.moved).unwrap_or(&self.row);
         let after = row.position_at(row.locate(position).0, segment.fraction_after(fraction));
         if position < self.moved { after.min(self.moved) } else { after }
     }

@@ -103,7 +103,8 @@ impl RawTable {
     #[inline(always)]
     pub fn find(&self, hash: u64, accept: impl Fn(Record<'_>) -> bool) -> Option<Record<'_>> {
         // Nine searches in ten end at the first slot that they look at, or at a bucket with none.
-        let bucket = self.home_bucket(hash)?;
+        let (segment, fraction) = self.index.segment(position(hash))?;
+        let bucket = segment.home_bucket(fraction);
         match bucket.first_match(hash).map(|id| self.records.get_short(id)) {
             Some(Some(record)) if accept(record) => Some(record),
             None if !bucket.has_overflowed() => None,

@@ -226,7 +226,7 @@ impl<'a> Slot<'a> {
         let id = match self.id {
             Some(id) => {
                 let (id, old) = self.table.replace(self.hash, id, content, deadline);
-                self.garbage.add(old.and_then(Object::dispose));
+                self.discard(old);
                 id
             }
             None => {
@@ -259,6 +259,17 @@ impl<'a> Slot<'a> {
         }
     }
 
+    /// Frees an object, unless it is huge. A string cannot be freed in pieces, so a store does that unlocked.
+    #[inline]
+    fn discard(&mut self, object: Option<Object>) {
+        let Some(object) = object else { return };
+        let is_string = object.view().string().is_some();
+        match (object.dispose(), self.recorder.journal()) {
+            (Some(disposal), Some(journal)) if is_string => journal.dead.push(Box::new(disposal)),
+            (disposal, _) => self.garbage.add(disposal),
+        }
+    }
+
     /// Removes the key if it exists, and returns the object that it had, if any.
     fn vacate(&mut self) -> Option<Option<Object>> {
         Some(self.table.remove(self.hash, self.id.take()?))
@@ -267,7 +278,7 @@ impl<'a> Slot<'a> {
     /// Removes the key, and returns whether there was one. A huge value is left to be freed later.
     pub(crate) fn remove(&mut self, event: Event) -> bool {
         let Some(object) = self.vacate() else { return false };
-        self.garbage.add(object.and_then(Object::dispose));
+        self.discard(object);
         self.recorder.record(event, Effect::Removed);
         true
     }

@@ -9,7 +9,7 @@ use std::fmt;
 use std::ops::Range;
 
 pub use quicklist::End;
-use quicklist::{Element, Form, Node, Quicklist};
+use quicklist::{Element, Quicklist};
 use ziplist::{CursorMut, Entry, ShortRef, ShortZiplist, Ziplist, ZiplistRef};
 
 use self::Long::{Linked, Quick};
@@ -109,13 +109,7 @@ impl List {
         match self.0.get() {
             Classic(list) => Anatomy::Ziplist(list),
             Short(ShortRef::Whole(node)) => Anatomy::ShortList(node),
-            Short(ShortRef::Stripped(_)) => {
-                let node = self.as_quicklist().and_then(|list| list.nodes().next());
-                let Some(Form::Ziplist(node)) = node.map(Node::form) else {
-                    unreachable!("a stripped ziplist is one raw node")
-                };
-                Anatomy::ShortList(node)
-            }
+            Short(ShortRef::Stripped(_)) => Anatomy::StrippedList(self),
             Large(Quick(list)) => Anatomy::Quicklist(list),
             Large(Linked(_)) => Anatomy::LinkedList(self),
         }

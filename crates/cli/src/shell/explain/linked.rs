@@ -45,8 +45,24 @@ pub(super) fn short_list(page: &mut String, node: ZiplistRef<'_>) {
     bytes::ziplist(page, node, Kind::List);
 }
 
+pub(super) fn stripped_list(page: &mut String, list: &List) {
+    let len = counted(list.len(), "element");
+    line!(page, "quicklist: {len} in one allocation of {} bytes", list.heap_bytes());
+    let elements =
+        String::from_iter(list.iter().map(|element| format!(" {} │", abridged(&element))));
+    line!(page, "  │ size │ count │{elements}");
+    line!(
+        page,
+        "  It is a ziplist without its prevlens, which come back when it grows or is saved."
+    );
+}
+
 pub(super) fn list(page: &mut String, list: &List) {
-    line!(page, "linked list: {}, each with an sds, linked both ways", counted(list.len(), "node"));
+    line!(
+        page,
+        "linked list: {}, each with an sds, linked both ways in runs that copies share",
+        counted(list.len(), "node")
+    );
     draw_ends(page, (list.len(), "node"), list.iter(), |page, index, element| {
         line!(page, "  {:>6}  [ {} ]", if index == 0 { "head" } else { "⇅" }, abridged(&element));
     });
