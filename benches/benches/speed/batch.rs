@@ -29,15 +29,19 @@ impl Input {
     }
 }
 
+fn collected<T>(results: impl Iterator<Item = T>) -> impl Iterator<Item = T> {
+    results.collect::<Vec<_>>().into_iter()
+}
+
 fn batched(Input { db, reads }: &Input, laps: &mut Laps) {
     let mut time = |lap, is_right: &dyn Fn(&[Word]) -> bool| {
         laps.time(lap, reads.len(), || assert!(reads.chunks(BATCH).all(is_right)));
     };
-    time("mget", &|keys| db.mget(keys).all(|it| it.as_deref() == Some(VALUE)));
+    time("mget", &|keys| collected(db.mget(keys)).all(|it| it.as_deref() == Some(VALUE)));
     time("hmget", &|fields| {
-        db.hmget("hash", fields).unwrap().all(|it| it.as_deref() == Some(VALUE))
+        collected(db.hmget("hash", fields).unwrap()).all(|it| it.as_deref() == Some(VALUE))
     });
-    time("smismember", &|members| db.smismember("set", members).unwrap().all(|it| it));
+    time("smismember", &|members| collected(db.smismember("set", members).unwrap()).all(|it| it));
     let len = db.scard("some").unwrap();
     laps.time("sinter", len, || assert_eq!(db.sinter(["some", "set"]).unwrap().count(), len));
 }

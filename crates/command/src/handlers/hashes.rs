@@ -20,7 +20,7 @@ pub(crate) fn hmset(db: &mut Keyspace, args: Args, out: Out) -> Result {
 }
 
 pub(crate) fn hmget(db: View, args: Args, out: Out) -> Result {
-    send_each(out, &args[2..], db.hmget(args[1], &args[2..])?)
+    send_each(out, &args[2..], super::prefetched(db.hmget(args[1], &args[2..])?))
 }
 
 pub(crate) fn hgetall(db: View, args: Args, out: Out) -> Result {

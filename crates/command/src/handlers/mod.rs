@@ -136,6 +136,16 @@ fn with_collected<T: Copy + Default, R>(
     Ok(run(few))
 }
 
+/// Collects the results of a lookup of several keys, since that lets it overlap their cache misses.
+fn prefetched<I: Iterator>(results: I) -> impl Iterator<Item = I::Item> {
+    let (few, many) = if results.size_hint().0 < 4 {
+        (Some(results), Vec::new())
+    } else {
+        (None, results.collect())
+    };
+    few.into_iter().flatten().chain(many)
+}
+
 /// Sends members or fields and, if `whole`, each as a pair with its score or value.
 #[inline]
 fn send_pairs<'a>(

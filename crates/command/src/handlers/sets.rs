@@ -17,7 +17,7 @@ pub(crate) fn smembers(db: View, args: Args, out: Out) -> Result {
 }
 
 pub(crate) fn smismember(db: View, args: Args, out: Out) -> Result {
-    send_each(out, &args[2..], db.smismember(args[1], &args[2..])?)
+    send_each(out, &args[2..], super::prefetched(db.smismember(args[1], &args[2..])?))
 }
 
 pub(crate) fn spop(db: &mut Keyspace, args: Args, out: Out) -> Result {

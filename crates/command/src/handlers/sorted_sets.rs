@@ -47,7 +47,7 @@ pub(crate) fn zincrby(db: &mut Keyspace, args: Args, out: Out) -> Result {
 }
 
 pub(crate) fn zmscore(db: View, args: Args, out: Out) -> Result {
-    send_each(out, &args[2..], db.zmscore(args[1], &args[2..])?)
+    send_each(out, &args[2..], super::prefetched(db.zmscore(args[1], &args[2..])?))
 }
 
 fn rank(

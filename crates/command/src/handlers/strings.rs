@@ -136,7 +136,9 @@ pub(crate) fn psetex(db: &mut Keyspace, args: Args, out: Out) -> Result {
 pub(crate) fn mget(db: View, args: Args, out: Out) -> Result {
     let keys = &args[1..];
     out.array(keys.len());
-    db.mget(keys).zip(keys).for_each(|(value, key)| send_string(out, &db, key, value));
+    super::prefetched(db.mget(keys))
+        .zip(keys)
+        .for_each(|(value, key)| send_string(out, &db, key, value));
     Ok(())
 }
 

@@ -163,8 +163,8 @@ impl Keyspace {
     }
 
     /// Returns the bytes that the keys, values and tables have asked the allocator for, with those of
-    /// values that are waiting to be freed. The allocator's own overhead comes on top, and so does the
-    /// room that is kept for more keys: under 16 KiB for each size of entry.
+    /// values that are waiting to be freed. The allocator's own overhead comes on top, and so does that
+    /// of the chunks that keys lie in: mostly room for more, of under 16 KiB for each size of entry.
     ///
     /// Takes *O*(1) time.
     pub fn used_memory(&self) -> usize {

@@ -3,7 +3,7 @@
 use dict::DictSet;
 use redis_object::{Collection, Kind, Limits, Set, Value};
 
-use super::read_ahead::read_ahead;
+use super::lookups::Lookups;
 use crate::journal::Derivation;
 use crate::storage::database::as_collection;
 use crate::{Database, Event, Keyspace, Result};
@@ -20,13 +20,14 @@ fn sift<'a, const HAS: bool>(
     set: &'a Set,
     others: Vec<&'a Set>,
 ) -> impl Iterator<Item = Value<'a>> {
-    read_ahead(
+    Lookups::new(
         others,
         set,
         // Most members get no further than the first.
         |others, members| others.first().into_iter().for_each(|it| it.prefetch(members.clone())),
         |others, member| others.iter().all(|it| it.contains(&member) == HAS).then_some(member),
     )
+    .batched()
     .flatten()
 }
 

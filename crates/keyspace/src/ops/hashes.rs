@@ -2,8 +2,8 @@
 
 use redis_object::{Collection, Fields, Hash, Kind, Value};
 
+use super::lookups::Lookups;
 use super::picks;
-use super::read_ahead::read_ahead;
 use crate::gate::ChangeRecorder;
 use crate::{Database, Effect, Error, Event, Keyspace, Result};
 
@@ -35,13 +35,16 @@ impl Database {
     }
 
     /// Returns the value of each field.
+    ///
+    /// If the results are collected, the fields are looked up sixteen at a time. In a large hash that is
+    /// several times as quick.
     pub fn hmget(
         &self,
         key: impl AsRef<[u8]>,
         fields: impl IntoIterator<Item: AsRef<[u8]>>,
     ) -> Result<impl Iterator<Item = Option<Value<'_>>>> {
         let hash: &Hash = self.collection(key.as_ref())?;
-        Ok(read_ahead(
+        Ok(Lookups::new(
             hash,
             fields,
             |hash, fields| hash.prefetch(fields),

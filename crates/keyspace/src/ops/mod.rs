@@ -15,8 +15,9 @@ pub(crate) mod hyperloglogs;
 pub(crate) mod keys;
 pub(crate) mod lcs;
 pub(crate) mod lists;
+mod lookups;
 pub(crate) mod ranges;
-mod read_ahead;
+
 pub(crate) mod scan;
 pub(crate) mod sets;
 pub(crate) mod sort;

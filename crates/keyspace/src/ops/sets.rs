@@ -2,8 +2,8 @@
 
 use redis_object::{Collection, Kind, Members, Set, Value};
 
+use super::lookups::Lookups;
 use super::picks;
-use super::read_ahead::read_ahead;
 use crate::gate::ChangeRecorder;
 use crate::keyspace::Need;
 use crate::{Database, Effect, Event, Keyspace, Result};
@@ -34,13 +34,16 @@ impl Database {
     }
 
     /// Returns whether each member is in the set.
+    ///
+    /// If the results are collected, the members are looked up sixteen at a time. In a large set that is
+    /// several times as quick.
     pub fn smismember(
         &self,
         key: impl AsRef<[u8]>,
         members: impl IntoIterator<Item: AsRef<[u8]>>,
     ) -> Result<impl Iterator<Item = bool>> {
         let set: &Set = self.collection(key.as_ref())?;
-        Ok(read_ahead(
+        Ok(Lookups::new(
             set,
             members,
             |set, members| set.prefetch(members),

@@ -2,8 +2,8 @@
 
 use redis_object::{Collection, Kind, Score, SortedSet, Value};
 
+use super::lookups::Lookups;
 use super::picks;
-use super::read_ahead::read_ahead;
 use crate::gate::ChangeRecorder;
 use crate::{Database, Effect, Error, Event, Keyspace, Result, When};
 
@@ -95,13 +95,16 @@ impl Database {
     }
 
     /// Returns the score of each member.
+    ///
+    /// If the results are collected, the members are looked up sixteen at a time. In a large set that is
+    /// several times as quick.
     pub fn zmscore(
         &self,
         key: impl AsRef<[u8]>,
         members: impl IntoIterator<Item: AsRef<[u8]>>,
     ) -> Result<impl Iterator<Item = Option<f64>>> {
         let set: &SortedSet = self.collection(key.as_ref())?;
-        Ok(read_ahead(
+        Ok(Lookups::new(
             set,
             members,
             |set, members| set.prefetch(members),

@@ -3,7 +3,7 @@
 use dict::packed::BATCH;
 use redis_object::{Kind, SharedString, StringRef, Value};
 
-use super::read_ahead::read_ahead;
+use super::lookups::Lookups;
 use crate::gate::Slot;
 use crate::keyspace::Need;
 use crate::storage::entry::{Content, Entry};
@@ -78,14 +78,20 @@ impl Database {
     }
 
     /// Returns the string at each key, or `None` where there is no string.
+    ///
+    /// If the results are collected, the keys are looked up sixteen at a time. In a large database that is
+    /// several times as quick.
     pub fn mget(
         &self,
         keys: impl IntoIterator<Item: AsRef<[u8]>>,
     ) -> impl Iterator<Item = Option<Value<'_>>> {
-        let mut visit = self.visitor();
-        let entries =
-            read_ahead(self, keys, |db, keys| db.prefetch(keys), |db, key| db.stored(key.as_ref()));
-        entries.map(move |entry| Some(visit(entry?)?.string()?.value()))
+        let mut read = self.reader();
+        Lookups::new(
+            self,
+            keys,
+            |db, keys| db.prefetch(keys),
+            move |_, key| Some(read(key.as_ref())?.string()?.value()),
+        )
     }
 
     /// Returns the length of the string at `key`.

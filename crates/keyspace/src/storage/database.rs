@@ -89,7 +89,7 @@ impl Database {
 
     /// Finds a key's entry, whether or not it has expired.
     #[inline(always)]
-    pub(crate) fn stored(&self, key: &[u8]) -> Option<Entry<'_>> {
+    fn stored(&self, key: &[u8]) -> Option<Entry<'_>> {
         self.table.find(self.table.hash(key), key).map(|(_, entry)| entry)
     }
 
@@ -117,14 +117,9 @@ impl Database {
 
     /// Returns a `read` for which all keys expire by one and the same time.
     pub(crate) fn reader<'a>(&'a self) -> impl FnMut(&[u8]) -> Option<ObjectRef<'a>> {
-        let mut visit = self.visitor();
-        move |key| visit(self.stored(key)?)
-    }
-
-    /// Returns the part of a `reader` that comes after an entry has been found.
-    pub(crate) fn visitor<'a>(&'a self) -> impl FnMut(Entry<'a>) -> Option<ObjectRef<'a>> {
         let mut now = None;
-        move |entry| {
+        move |key| {
+            let entry = self.stored(key)?;
             (!entry.has_expired(|| *now.get_or_insert_with(|| self.env.now()))).then(|| {
                 self.env.touch(entry);
                 entry.view()
@@ -169,7 +164,7 @@ impl Database {
 
     /// Starts to load the first sixteen of these keys into the cache, so that using them next is quicker.
     ///
-    /// Operations that take many keys do this by themselves. It does not count as a use of the keys.
+    /// It does not count as a use of the keys.
     #[inline]
     pub fn prefetch(&self, keys: impl IntoIterator<Item: AsRef<[u8]>>) {
         self.table.prefetch_batch(keys);
