@@ -23,7 +23,6 @@ pub fn header(records: &[u8]) -> [u8; HEADER_LEN] {
 }
 
 /// Does what [`header`] does, for records that lie in several pieces.
-#[doc(hidden)]
 pub fn header_of_pieces<'a>(pieces: impl Iterator<Item = &'a [u8]>) -> [u8; HEADER_LEN] {
     let mut digest = Digest::new(CrcAlgorithm::Crc32Iscsi);
     let len = pieces.inspect(|piece| digest.update(piece)).map(|piece| piece.len() as u64).sum();

@@ -2,7 +2,8 @@
 //!
 //! Each has a straight path for short text, and behind that a quick one for any end node that is a ziplist.
 
-use ziplist::{Entry, OwnedBytes, OwnedEntry, ShortText};
+use ziplist::compact::ShortText;
+use ziplist::{Entry, OwnedBytes, OwnedEntry};
 
 use crate::node::small;
 use crate::{End, Form, Node, Quicklist};

@@ -40,7 +40,6 @@ pub use crate::limits::{Limits, ListLayout};
 pub use crate::list::{Elements, End, List};
 pub use crate::object::{Object, ObjectRef};
 pub use crate::set::{Members, Set};
-#[doc(hidden)]
 pub use crate::shared::SharedString;
 pub use crate::sorted_set::{Scored, SortedSet, format_score, parse_score};
 pub use crate::string::StringRef;

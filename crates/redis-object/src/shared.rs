@@ -11,7 +11,6 @@ use crate::object::{Clock, Repr};
 
 /// The bytes of a `raw` string, under a reference count. A key copies them before it edits them, if
 /// they have another owner.
-#[doc(hidden)]
 #[derive(Clone, Debug)]
 pub struct SharedString(Arc<Sds>);
 

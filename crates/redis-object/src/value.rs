@@ -7,7 +7,7 @@ use std::hash::{Hash, Hasher};
 use std::ops::{Deref, Range};
 
 use sds::Sds;
-use ziplist::ShortText;
+use ziplist::compact::ShortText;
 
 use crate::SharedString;
 
@@ -100,13 +100,11 @@ impl<'a> Value<'a> {
     }
 
     /// Makes a value that has `string` in common with its other owners.
-    #[doc(hidden)]
     pub fn shared(string: SharedString) -> Self {
         Self(Repr::Heap(Heap(Some(Allocation::Shared(string)))))
     }
 
     /// Returns the string, if the value was made by [`shared`](Self::shared).
-    #[doc(hidden)]
     #[inline]
     pub fn as_shared(&self) -> Option<&SharedString> {
         if let Repr::Heap(Heap(Some(Allocation::Shared(string)))) = &self.0 {

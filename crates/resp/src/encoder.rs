@@ -23,7 +23,6 @@ pub trait Buffer {
     fn put(&mut self, bytes: &[u8]);
 
     /// Does the same, with bytes that it may keep.
-    #[doc(hidden)]
     fn put_shared(&mut self, bytes: SharedBytes) {
         self.put((*bytes).as_ref());
     }

@@ -15,9 +15,6 @@ pub use crate::encoder::{Buffer, Encoder, Protocol, encode_request};
 pub use crate::error::{ReplyError, ReplyErrorKind, RequestError};
 pub use crate::reply::{Replies, Reply};
 pub use crate::reply_parser::ReplyParser;
-#[doc(hidden)]
-pub use crate::request_parser::UnfinishedArg;
-pub use crate::request_parser::{Request, RequestLimits, RequestParser};
-#[doc(hidden)]
-pub use crate::sink::SharedBytes;
-pub use crate::sink::Sink;
+
+pub use crate::request_parser::{Request, RequestLimits, RequestParser, UnfinishedArg};
+pub use crate::sink::{SharedBytes, Sink};

@@ -71,8 +71,8 @@ pub struct Request<'a> {
 }
 
 /// An argument whose length has come, and not all that is to follow.
-#[doc(hidden)]
 #[derive(Debug)]
+#[non_exhaustive]
 pub struct UnfinishedArg {
     /// Its place in the request.
     pub index: usize,
@@ -174,7 +174,6 @@ impl RequestParser {
     /// have been given the same input, and have returned `Ok(None)`.
     ///
     /// The parser has not passed the line with the length, so the caller may put another in its place.
-    #[doc(hidden)]
     pub fn unfinished_arg(&self, input: &[u8]) -> Option<UnfinishedArg> {
         let rest = input.get(self.at..).filter(|_| self.missing > 0)?;
         let (len, skip) = length(rest, b'$').ok()??;

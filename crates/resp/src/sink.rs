@@ -5,7 +5,6 @@ use alloc::boxed::Box;
 use crate::{Protocol, Reply};
 
 /// A long string that a sink may keep, in place of a copy.
-#[doc(hidden)]
 pub type SharedBytes = Box<dyn AsRef<[u8]> + Send + Sync>;
 
 /// Takes replies piece by piece, in RESP3's kinds.
@@ -68,7 +67,6 @@ pub trait Sink {
     }
 
     /// Takes a string, as [`bulk`](Self::bulk) does.
-    #[doc(hidden)]
     fn shared_bulk(&mut self, bytes: SharedBytes) {
         self.bulk((*bytes).as_ref());
     }

@@ -1,4 +1,4 @@
-//! The allocation behind a [`ShortZiplist`](crate::ShortZiplist): one pointer, to a `u16` and that many
+//! The allocation behind a [`ShortZiplist`](crate::compact::ShortZiplist): one pointer, to a `u16` and that many
 //! bytes.
 
 #![allow(unsafe_code)]

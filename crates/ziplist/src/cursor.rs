@@ -5,8 +5,9 @@ use core::ops::Range;
 
 use crate::buffer::Buffer;
 use crate::codec::{self, HEADER, UNCOUNTED};
+use crate::compact::ShortZiplist;
 use crate::edit::{self, Storage};
-use crate::{Entry, Error, ShortZiplist, ZiplistDeque, ZiplistRef, find};
+use crate::{Entry, Error, ZiplistDeque, ZiplistRef, find};
 
 /// An entry, or the end of the list.
 #[derive(Clone, Copy)]

@@ -34,10 +34,12 @@ pub use error::{Error, ErrorKind};
 pub use iter::{IntoIter, Iter};
 pub use list::Ziplist;
 pub use owned::{OwnedBytes, OwnedEntry};
-#[doc(hidden)]
-pub use short::{ShortRef, ShortZiplist};
-#[doc(hidden)]
-pub use stripped::Stripped;
-#[doc(hidden)]
-pub use text::ShortText;
 pub use view::ZiplistRef;
+
+/// The forms that lists keep short text in, for this project's own crates.
+#[doc(hidden)]
+pub mod compact {
+    pub use crate::short::{ShortRef, ShortZiplist};
+    pub use crate::stripped::Stripped;
+    pub use crate::text::ShortText;
+}

@@ -7,7 +7,8 @@ use core::fmt;
 use core::hash::{Hash, Hasher};
 use core::ops::Deref;
 
-use crate::{Entry, ShortText};
+use crate::Entry;
+use crate::compact::ShortText;
 
 const INLINE: usize = 22;
 

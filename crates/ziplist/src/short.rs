@@ -11,12 +11,13 @@ use core::ops::Range;
 
 use crate::block::Block;
 use crate::codec::{self, Encoded, HEADER, STR_14};
+use crate::compact::ShortText;
 use crate::cursor::{Owner, Position};
 use crate::edit::{self, Storage};
 use crate::ends::{self, Header};
 use crate::stripped::{self, FIELDS, Stripped};
 use crate::text::is_short_text;
-use crate::{CursorMut, Entry, ShortText, ZiplistRef};
+use crate::{CursorMut, Entry, ZiplistRef};
 
 /// The spare room that is kept, beyond an eighth of the list's size.
 const SPARE: usize = 64;
@@ -24,12 +25,10 @@ const SPARE: usize = 64;
 /// A ziplist of under 64 KiB. An edit that would take it further panics.
 ///
 /// It is `#[repr(transparent)]` over one pointer, which is never null and is aligned to 4.
-#[doc(hidden)]
 #[repr(transparent)]
 pub struct ShortZiplist(Block);
 
 /// A view of a [`ShortZiplist`].
-#[doc(hidden)]
 #[derive(Clone, Debug)]
 pub enum ShortRef<'a> {
     /// All of a ziplist's bytes.

@@ -20,7 +20,6 @@ const MAX_COUNT: usize = 16;
 pub(crate) const MAX_SIZE: usize = 1 << 10;
 
 /// A view of a stripped ziplist, which is also an iterator over its entries.
-#[doc(hidden)]
 #[derive(Clone, Debug, Default)]
 pub struct Stripped<'a> {
     pub(crate) values: &'a [u8],

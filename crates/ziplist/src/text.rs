@@ -15,7 +15,6 @@ const WINDOW: usize = OVERHEAD + 31;
 /// Text of up to `N` bytes, which is at most 30.
 ///
 /// All `N` are copied, since that takes a few moves and no branch.
-#[doc(hidden)]
 #[derive(Clone, Copy, Debug)]
 pub struct ShortText<const N: usize> {
     /// The text, and then whatever followed it.

@@ -2,7 +2,8 @@
 
 use std::rc::Rc;
 
-use ziplist::{CursorMut, Entry, ShortRef, ShortText, ShortZiplist, Ziplist, ZiplistDeque};
+use ziplist::compact::{ShortRef, ShortText, ShortZiplist};
+use ziplist::{CursorMut, Entry, Ziplist, ZiplistDeque};
 
 use crate::input::weighted;
 use crate::{Input, Plan};

@@ -4,7 +4,8 @@ use std::io;
 
 use quicklist::{Form, Quicklist};
 use redis_object::{Collection, Hash, List, ObjectRef, Set, SortedSet, StringRef};
-use ziplist::{ShortRef, Ziplist};
+use ziplist::Ziplist;
+use ziplist::compact::ShortRef;
 
 use super::sink::Output;
 use crate::Compression;

@@ -23,7 +23,8 @@ use std::sync::atomic::Ordering::{AcqRel, Acquire};
 
 use quicklist::Quicklist;
 use triomphe::Arc;
-use ziplist::{ShortRef, ShortZiplist, Ziplist};
+use ziplist::Ziplist;
+use ziplist::compact::{ShortRef, ShortZiplist};
 
 use super::Long;
 

@@ -10,7 +10,8 @@ use std::ops::Range;
 
 pub use quicklist::End;
 use quicklist::{Element, Quicklist};
-use ziplist::{CursorMut, Entry, ShortRef, ShortZiplist, Ziplist, ZiplistRef};
+use ziplist::compact::{ShortRef, ShortZiplist};
+use ziplist::{CursorMut, Entry, Ziplist, ZiplistRef};
 
 use self::Long::{Linked, Quick};
 use self::handle::Form::{Classic, Large, Short};
@@ -51,7 +52,7 @@ iterator! {
     /// Elements of a [`List`].
     Elements reversibly yields Value<'a> {
         Ziplist(ziplist::Iter<'a>) => Value::from,
-        Stripped(ziplist::Stripped<'a>) => Value::from,
+        Stripped(ziplist::compact::Stripped<'a>) => Value::from,
         Quick(quicklist::Iter<'a>) => value,
         Linked(linked::Iter<'a>) => |element| Value::from(&**element),
     }

@@ -4,7 +4,8 @@
 //! edits, so nothing but its memory shows which it is.
 
 use quicklist::{Form, Quicklist};
-use ziplist::{ShortRef, ShortZiplist, Ziplist};
+use ziplist::Ziplist;
+use ziplist::compact::{ShortRef, ShortZiplist};
 
 /// The size of a node under the default options.
 const NODE: usize = 8 << 10;

@@ -36,7 +36,8 @@ impl LongArgs {
 
     /// Moves the argument that `parser` waits for out of `input`, if it is long.
     pub(super) fn detach(&mut self, parser: &RequestParser, input: &mut ByteQueue) {
-        if let Some(UnfinishedArg { index, line, len }) = parser.unfinished_arg(input.as_bytes())
+        if let Some(UnfinishedArg { index, line, len, .. }) =
+            parser.unfinished_arg(input.as_bytes())
             && len >= SharedString::MIN_LEN
         {
             self.args.push((index, Sds::new()));
