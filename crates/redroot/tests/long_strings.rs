@@ -140,3 +140,19 @@ fn the_value_that_a_long_one_replaces_is_not_left_for_the_next_write_to_free() {
     let ((), usage) = measure(|| store.write(|db| db.set("small", "value")).unwrap());
     assert!(usage.bytes > -1000, "{usage:?}");
 }
+
+#[test]
+fn a_step_that_makes_and_drops_many_long_values_holds_few_at_a_time() {
+    const SIZE: usize = 2 << 20;
+    for is_deleted in [false, true] {
+        let store = redroot::Store::new();
+        let step = |db: &mut redroot::Keyspace| {
+            (0..30).try_for_each(|_| {
+                db.set("long", vec![7; SIZE])?;
+                db.del(if is_deleted { "long" } else { "absent" }).map(drop)
+            })
+        };
+        let usage = measure(|| store.write(step).unwrap()).1;
+        assert!(usage.peak < 6 * SIZE as isize, "{usage:?}");
+    }
+}

@@ -1,6 +1,6 @@
 //! One key, open for writing.
 
-use redis_object::{Collection, Object, StringRef};
+use redis_object::{Collection, Disposal, Object, StringRef};
 use sds::Sds;
 
 use super::Place;
@@ -264,9 +264,18 @@ impl<'a> Slot<'a> {
     fn discard(&mut self, object: Option<Object>) {
         let Some(object) = object else { return };
         let is_string = object.view().string().is_some();
-        match (object.dispose(), self.recorder.journal()) {
-            (Some(disposal), Some(journal)) if is_string => journal.dead.push(Box::new(disposal)),
-            (disposal, _) => self.garbage.add(disposal),
+        match object.dispose() {
+            Some(disposal) if is_string => self.leave_to_store(disposal),
+            disposal => self.garbage.add(disposal),
+        }
+    }
+
+    /// Lets the store, if there is one, free a huge value once the step has ended. It takes only one, since
+    /// a long step could make and drop any number. Later writes free the others as they need memory.
+    fn leave_to_store(&mut self, disposal: Disposal) {
+        match self.recorder.journal() {
+            Some(journal) if journal.dead.is_empty() => journal.dead.push(Box::new(disposal)),
+            _ => self.garbage.add(Some(disposal)),
         }
     }
 
@@ -287,10 +296,10 @@ impl<'a> Slot<'a> {
     /// store that the keyspace is in.
     pub(crate) fn remove_now(&mut self, event: Event) -> bool {
         let Some(object) = self.vacate() else { return false };
-        if let Some(journal) = self.recorder.journal()
+        if self.recorder.journal().is_some()
             && let Some(disposal) = object.and_then(Object::dispose)
         {
-            journal.dead.push(Box::new(disposal));
+            self.leave_to_store(disposal);
         }
         self.recorder.record(event, Effect::Removed);
         true
