@@ -13,6 +13,7 @@ mod loading;
 mod logging;
 mod long_strings;
 mod nonblocking;
+mod pipelines;
 mod pops;
 mod pubsub;
 mod saving;
