@@ -1,9 +1,10 @@
 //! The heap that a map holds while it grows, counted at the allocator.
 
+use std::collections::BTreeMap;
 use std::hash::RandomState;
 
 use benches::inputs::{SIZES, numbers};
-use benches::{OURS, Plan, Unit};
+use benches::{OURS, Plan, Unit, keys};
 use testkit::alloc::{Counting, measure};
 
 #[global_allocator]
@@ -57,10 +58,40 @@ fn compare(plan: &Plan, size: usize) {
     }
 }
 
+/// Reports the bytes a key of ordered maps that were filled one key at a time.
+fn compare_ordered(plan: &Plan, name: &str, keys: &[Vec<u8>]) {
+    fn fill<M: Default>(keys: &[Vec<u8>], insert: impl Fn(&mut M, &[u8]) -> Option<u64>) -> f64 {
+        let mut map = M::default();
+        let ((), usage) =
+            measure(|| keys.iter().for_each(|key| assert!(insert(&mut map, key).is_none())));
+        usage.bytes as f64 / keys.len() as f64
+    }
+    let sides = [
+        (OURS, fill(keys, |map: &mut rax::RadixMap<_>, key| map.insert(key, 0))),
+        ("BTreeMap", fill(keys, |map: &mut BTreeMap<_, _>, key| map.insert(key.to_vec(), 0))),
+        (
+            "blart",
+            fill(keys, |map: &mut blart::TreeMap<Box<[u8]>, _>, key| {
+                map.try_insert(key.into(), 0).unwrap()
+            }),
+        ),
+    ];
+    for (side, bytes) in sides {
+        plan.report(name, keys.len(), side, bytes, Unit::Bytes);
+    }
+}
+
 fn main() {
     let plan = Plan::from_args();
     plan.isolated("heap", || {
         let sizes = plan.sizes(SIZES).iter().filter(|&&size| plan.wants("heap/peak", size));
         sizes.for_each(|&size| compare(&plan, size));
+    });
+    plan.isolated("heap of ordered maps", || {
+        for (kind, make) in keys::KINDS {
+            let name = format!("rax/{kind}/memory");
+            let sizes = plan.sizes(keys::SIZES).iter().filter(|&&size| plan.wants(&name, size));
+            sizes.for_each(|&size| compare_ordered(&plan, &name, &make(size)));
+        }
     });
 }

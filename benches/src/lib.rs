@@ -5,6 +5,7 @@
 
 mod figure;
 pub mod inputs;
+pub mod keys;
 mod plan;
 pub mod resident;
 

@@ -6,9 +6,10 @@ use std::process::Command;
 
 use serde_json::Value as Json;
 
-/// The published crates' folders, from the lowest layer up.
-const LAYERS: [&[&str]; 8] = [
-    &["sds", "adlist", "intset", "ziplist", "skiplist", "dict", "hyperloglog", "lzf"],
+/// The published crates' folders, from layer 0 up.
+const LAYERS: [&[&str]; 9] = [
+    &["ziplist"],
+    &["sds", "adlist", "intset", "listpack", "skiplist", "dict", "rax", "hyperloglog", "lzf"],
     &["quicklist", "resp"],
     &["redis-object"],
     &["rdb", "aof"],
@@ -46,7 +47,7 @@ fn root() -> &'static Path {
 
 fn layer(folder: &Path) -> usize {
     let layer = LAYERS.iter().position(|names| names.iter().any(|name| folder.ends_with(name)));
-    layer.unwrap_or_else(|| panic!("{} is in no layer", folder.display())) + 1
+    layer.unwrap_or_else(|| panic!("{} is in no layer", folder.display()))
 }
 
 fn sources(folder: &Path) -> Vec<PathBuf> {
@@ -54,8 +55,8 @@ fn sources(folder: &Path) -> Vec<PathBuf> {
     paths.flat_map(|path| if path.is_dir() { sources(&path) } else { vec![path] }).collect()
 }
 
-fn source_folders(layers: usize) -> impl Iterator<Item = PathBuf> {
-    LAYERS[..layers].concat().into_iter().map(|name| root().join("crates").join(name).join("src"))
+fn source_folders(top: usize) -> impl Iterator<Item = PathBuf> {
+    LAYERS[..=top].concat().into_iter().map(|name| root().join("crates").join(name).join("src"))
 }
 
 #[test]
@@ -134,13 +135,13 @@ fn imports_go_down_only_between_the_folders_of_a_crate() {
 
 #[test]
 fn few_items_are_hidden() {
-    let files = source_folders(LAYERS.len()).flat_map(|folder| sources(&folder));
+    let files = source_folders(LAYERS.len() - 1).flat_map(|folder| sources(&folder));
     let count = |path| fs::read_to_string(path).unwrap().matches("#[doc(hidden)]").count();
     assert!(files.map(count).sum::<usize>() <= 30);
 }
 
 #[test]
-fn the_two_lowest_layers_are_no_std() {
+fn the_layers_up_to_2_are_no_std() {
     for folder in source_folders(2) {
         let lib = fs::read_to_string(folder.join("lib.rs")).unwrap();
         assert!(lib.lines().any(|line| line == "#![no_std]"), "{}", folder.display());
@@ -148,7 +149,7 @@ fn the_two_lowest_layers_are_no_std() {
 }
 
 #[test]
-fn the_six_lowest_layers_have_no_threads_files_or_global_state() {
+fn the_layers_up_to_6_have_no_threads_files_or_global_state() {
     let is_mutable_static = |line: &str| {
         let cells = ["mut ", "Atomic", "Mutex", "Lock", "Cell"];
         line.split(' ').any(|word| word == "static") && cells.iter().any(|cell| line.contains(cell))

@@ -11,9 +11,11 @@ mod dict;
 mod growth;
 mod intset;
 mod keyspace;
+mod listpack;
 mod packed;
 mod pause;
 mod quicklist;
+mod rax;
 mod sampling;
 mod sds;
 mod skiplist;
@@ -25,13 +27,15 @@ use contest::Bench;
 
 type Suite = fn(&mut Bench);
 
-const SUITES: [(&str, Suite); 11] = [
+const SUITES: [(&str, Suite); 13] = [
     ("dict", dict::suite),
     ("packed", packed::suite),
     ("batch", batch::suite),
     ("skiplist", skiplist::suite),
     ("intset", intset::suite),
     ("ziplist", ziplist::suite),
+    ("listpack", listpack::suite),
+    ("rax", rax::suite),
     ("bitcount", bitcount::suite),
     ("sds", sds::suite),
     ("quicklist", quicklist::suite),

@@ -11,8 +11,8 @@ mod sync;
 pub use command::Reply;
 pub use keyspace::*;
 pub use {
-    adlist, aof, command, dict, hyperloglog, intset, lzf, quicklist, rdb, redis_object as object,
-    resp, sds, skiplist, ziplist,
+    adlist, aof, command, dict, hyperloglog, intset, listpack, lzf, quicklist, rax, rdb,
+    redis_object as object, resp, sds, skiplist, ziplist,
 };
 
 #[cfg(feature = "json")]

@@ -36,10 +36,11 @@ pub use list::Ziplist;
 pub use owned::{OwnedBytes, OwnedEntry};
 pub use view::ZiplistRef;
 
-/// The forms that lists keep short text in, for this project's own crates.
+/// The forms that lists keep short text in, and the scan for it, for this project's own crates.
 #[doc(hidden)]
 pub mod compact {
     pub use crate::short::{ShortRef, ShortZiplist};
     pub use crate::stripped::Stripped;
+    pub use crate::substring::find_substring;
     pub use crate::text::ShortText;
 }

@@ -1,4 +1,4 @@
-//! Looking for a few bytes in a ziplist's body, sixteen offsets at a time.
+//! Looking for a few bytes in the body of a ziplist or a listpack, sixteen offsets at a time.
 //!
 //! A general substring search spends longer on preparing its needle than a small list takes to read.
 //! This one prepares nothing. It tests the needle's first byte and its last two, since the names in one
@@ -12,7 +12,7 @@ type Block = [u8; LANES];
 
 /// Returns the first offset in `bytes` at which `first` is followed by `rest`, which is not empty.
 #[inline(always)]
-pub(crate) fn find_substring(bytes: &[u8], first: u8, rest: &[u8]) -> Option<usize> {
+pub fn find_substring(bytes: &[u8], first: u8, rest: &[u8]) -> Option<usize> {
     let len = rest.len();
     let is_at = |at: usize| bytes[at] == first && bytes[at + 1..][..len] == *rest;
     let starts = bytes.len().checked_sub(len)?;

@@ -1,6 +1,6 @@
 //! Bytes into the listpack and zipmap parsers, beside lenient decoders that check nothing.
 //!
-//! Both parsers are private to `rdb`, so the bytes go in as a payload of each type that holds them.
+//! The bytes go in as a payload of each type that holds them.
 
 use redis_object::parse_score;
 
@@ -23,16 +23,12 @@ enum Holder {
 const HOLDERS: [Holder; 5] =
     [Holder::Zipmap, Holder::List, Holder::Set, Holder::Hash, Holder::SortedSet];
 
-fn samples() -> Vec<Vec<u8>> {
-    let long = [b'x'; 260];
-    let zipmaps = [
-        b"\x02\x01a\x01\0b\x0212\x01\x027..\xff".to_vec(),
-        [b"\xfe\x01a\xfe\x04\x01\0\0\0", &long[..], b"\xff"].concat(),
-    ];
+/// Returns listpacks with every encoding among them, and with their sizes left at zero.
+pub(super) fn listpacks() -> Vec<Vec<u8>> {
     let entries: [&[u8]; 10] = [
         b"\x81a\x02",
         b"\xf4\0\0\0\0\0\0\0\x80\x09",
-        &[b"\xe0\x7e", &long[..126], b"\x01\x80"].concat(),
+        &[&b"\xe0\x7e"[..], &[b'x'; 126][..], b"\x01\x80"].concat(),
         b"\xf1\0\x80\x03",
         b"\xf0\x01\0\0\0b\x06",
         b"\xdf\xff\x02",
@@ -41,11 +37,21 @@ fn samples() -> Vec<Vec<u8>> {
         b"\xf3\0\0\0\x01\x05",
         b"\x7f\x01",
     ];
+    let frame = |entries: &[&[u8]]| {
+        [&[0, 0, 0, 0, entries.len() as u8, 0], &entries.concat()[..], b"\xff"].concat()
+    };
+    entries.chunks(2).chain([&entries[..]]).map(frame).collect()
+}
+
+fn samples() -> Vec<Vec<u8>> {
+    let long = [b'x'; 260];
+    let zipmaps = [
+        b"\x02\x01a\x01\0b\x0212\x01\x027..\xff".to_vec(),
+        [b"\xfe\x01a\xfe\x04\x01\0\0\0", &long[..], b"\xff"].concat(),
+    ];
     let sample = |holder: u8, bytes: &[u8]| [&SETTINGS[..], &[holder, 1], bytes].concat();
     let mut samples = Vec::from(zipmaps.map(|zipmap| sample(0, &zipmap)));
-    for entries in entries.chunks(2).chain([&entries[..]]) {
-        let count = [0, 0, 0, 0, entries.len() as u8, 0];
-        let listpack = [&count, &entries.concat()[..], b"\xff"].concat();
+    for listpack in listpacks() {
         samples.extend((1..5).map(|holder| sample(holder, &listpack)));
     }
     samples
@@ -72,7 +78,7 @@ fn zipmap_entries(bytes: &[u8]) -> Vec<Text> {
     entries
 }
 
-fn listpack_entries(bytes: &[u8]) -> Vec<Text> {
+pub(super) fn listpack_entries(bytes: &[u8]) -> Vec<Text> {
     let signed = |number: i128, bits: u32| (number << (128 - bits) >> (128 - bits)).to_string();
     let (rest, mut entries) = (&mut &bytes[6..], Vec::new());
     while *rest != [0xFF] {

@@ -9,6 +9,8 @@ mod hyperloglog;
 mod intset;
 mod intset_bytes;
 mod keyspace;
+mod listpack;
+mod listpack_bytes;
 mod listpack_zipmap;
 mod log;
 mod lzf;
@@ -16,6 +18,7 @@ pub(crate) mod object;
 mod packed;
 mod protocol;
 mod quicklist;
+mod rax;
 mod rdb;
 mod resp;
 mod restore;
@@ -33,6 +36,7 @@ macro_rules! targets {
 
 /// Every target, in the order of their names.
 pub static TARGETS: &[Target] = targets! {
-    adlist aof command dict glob_args hyperloglog intset intset_bytes keyspace listpack_zipmap log
-    lzf object packed protocol quicklist rdb resp restore sds skiplist store ziplist ziplist_bytes
+    adlist aof command dict glob_args hyperloglog intset intset_bytes keyspace listpack
+    listpack_bytes listpack_zipmap log lzf object packed protocol quicklist rax rdb resp restore sds
+    skiplist store ziplist ziplist_bytes
 };

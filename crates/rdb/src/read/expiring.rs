@@ -2,9 +2,8 @@
 
 use redis_object::{Hash, Limits};
 
-use super::listpack::Listpack;
 use super::source::Input;
-use super::value::{add_field, distinct, fill};
+use super::value::{add_field, checked_listpack, distinct, fill};
 use crate::error::Result;
 use crate::format::tag;
 use crate::{Error, ErrorKind, Flavor, Unsupported};
@@ -77,7 +76,7 @@ fn deadline_first(
 
 /// A listpack of fields, values and times, where 0 means never.
 fn triples(bytes: &[u8], limits: &Limits, deadlines: &mut Deadlines) -> Result<Hash, ErrorKind> {
-    let mut entries = Listpack::new(bytes)?;
+    let mut entries = checked_listpack(bytes)?.iter();
     fill(entries.len().div_ceil(3) as u64, limits, |hash: &mut Hash| {
         let [Some(field), Some(value), Some(time)] = [(); 3].map(|()| entries.next()) else {
             return Err(ErrorKind::Corrupt("a field lacks its value or its expiry"));

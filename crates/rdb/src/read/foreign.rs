@@ -1,7 +1,7 @@
 //! Walking over streams and module data, to find where they end.
 
-use super::listpack::Listpack;
 use super::source::Input;
+use super::value::checked_listpack;
 use crate::error::Result;
 use crate::format::tag;
 use crate::{Error, ErrorKind, Unsupported};
@@ -62,7 +62,7 @@ fn stream(tag: u8, input: &mut Input<'_>) -> Result<u64> {
             ID_BYTES => Ok(()),
             _ => Err(ErrorKind::Corrupt("a stream node's ID is not 16 bytes long")),
         })?;
-        input.decode(|entries| Listpack::new(entries).map(drop))?;
+        input.decode(|entries| checked_listpack(entries).map(drop))?;
     }
     let len = input.number()?;
     // The last ID; later also the first, the highest deleted, and a count of all additions.

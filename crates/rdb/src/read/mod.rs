@@ -3,7 +3,6 @@
 mod expiring;
 mod foreign;
 mod header;
-mod listpack;
 mod source;
 mod value;
 mod zipmap;

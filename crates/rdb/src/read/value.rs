@@ -1,12 +1,12 @@
 //! Every layout of lists, sets, sorted sets and hashes, into objects.
 
 use intset::IntSet;
+use listpack::ListpackRef;
 use redis_object::{
     Collection, End, Hash, Limits, List, Malformed, Object, Score, Set, SortedSet, parse_score,
 };
 use ziplist::Ziplist;
 
-use super::listpack::Listpack;
 use super::source::Input;
 use super::{expiring, foreign, zipmap};
 use crate::error::Result;
@@ -118,7 +118,7 @@ impl Decoder<'_> {
     }
 
     fn listpack_set(self, bytes: &[u8]) -> Result<Set, ErrorKind> {
-        let mut members = Listpack::new(bytes)?;
+        let mut members = checked_listpack(bytes)?.iter();
         fill(members.len() as u64, self.limits, |set: &mut Set| {
             let new = |member: &[u8]| distinct(member, set.insert(member, self.limits));
             Ok(members.next().map_or(Ok(()), |member| member.with_bytes(new))?)
@@ -160,7 +160,11 @@ fn ziplist(bytes: &[u8]) -> Result<Ziplist, ErrorKind> {
 }
 
 fn listpack(bytes: &[u8]) -> Result<Ziplist, ErrorKind> {
-    Ok(Ziplist::try_from_iter(Listpack::new(bytes)?)?)
+    Ok(Ziplist::try_from_iter(checked_listpack(bytes)?.iter())?)
+}
+
+pub(super) fn checked_listpack(bytes: &[u8]) -> Result<ListpackRef<'_>, ErrorKind> {
+    ListpackRef::from_bytes(bytes).map_err(|error| ErrorKind::Corrupt(error.kind().as_str()))
 }
 
 /// Builds a collection by calling `add` as often as `claimed` says.
