@@ -1,9 +1,9 @@
-//! The heap that a map holds while it grows, counted at the allocator.
+//! The heap that a map holds while it grows, and that a packed table holds, counted at the allocator.
 
 use std::collections::BTreeMap;
 use std::hash::RandomState;
 
-use benches::inputs::{SIZES, numbers};
+use benches::inputs::{MAP_SIZES, SIZES, numbers, words};
 use benches::{OURS, Plan, Unit, keys};
 use testkit::alloc::{Counting, measure};
 
@@ -81,11 +81,27 @@ fn compare_ordered(plan: &Plan, name: &str, keys: &[Vec<u8>]) {
     }
 }
 
+/// The peer's figure leaves out what the allocator adds to each of its boxes.
+fn compare_packed(plan: &Plan, size: usize) {
+    type Boxes = hashbrown::HashMap<Box<[u8]>, Box<[u8]>, RandomState>;
+    let keys = words(b"key:", size, 1);
+    let pairs = || keys.iter().map(|key| (&key[..], &b"8 bytes."[..]));
+    let (ours, our_usage) = measure(|| dict::PackedTable::from_iter(pairs()));
+    let (peer, peer_usage) =
+        measure(|| Boxes::from_iter(pairs().map(|(key, value)| (key.into(), value.into()))));
+    assert_eq!([ours.len(), peer.len()], [size; 2]);
+    for (side, usage) in [(OURS, our_usage), ("hashbrown", peer_usage)] {
+        plan.report("packed/memory", size, side, usage.bytes as f64 / size as f64, Unit::Bytes);
+    }
+}
+
 fn main() {
     let plan = Plan::from_args();
     plan.isolated("heap", || {
         let sizes = plan.sizes(SIZES).iter().filter(|&&size| plan.wants("heap/peak", size));
         sizes.for_each(|&size| compare(&plan, size));
+        let sizes = plan.sizes(MAP_SIZES).iter().filter(|&&size| plan.wants("packed/memory", size));
+        sizes.for_each(|&size| compare_packed(&plan, size));
     });
     plan.isolated("heap of ordered maps", || {
         for (kind, make) in keys::KINDS {

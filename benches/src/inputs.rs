@@ -10,6 +10,16 @@ use rand::{Rng, SeedableRng};
 /// best or worst load.
 pub const SIZES: &[usize] = &[10_000, 75_000, 400_000, 1_500_000, 5_000_000];
 
+/// Those, and the small sizes that most maps have.
+pub const MAP_SIZES: &[usize] = &[100, 1000, 10_000, 75_000, 400_000, 1_500_000, 5_000_000];
+
+/// Returns how many maps of this size to fill, each with keys of its own.
+///
+/// One small map would take too little time for the clock, and the processor would learn its branches.
+pub fn maps_of(size: usize) -> usize {
+    10_000_usize.div_ceil(size)
+}
+
 /// A key, member or value: sixteen bytes of text.
 pub type Word = [u8; 16];
 

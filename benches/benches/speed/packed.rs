@@ -2,7 +2,7 @@
 
 use ahash::RandomState;
 use benches::OURS;
-use benches::inputs::{Word, indices, shuffled, words};
+use benches::inputs::{MAP_SIZES, Word, indices, maps_of, shuffled, words};
 use dict::PackedTable;
 
 use crate::contest::{Bench, Laps, side};
@@ -12,7 +12,10 @@ type Hashbrown = hashbrown::HashMap<Box<[u8]>, Box<[u8]>, RandomState>;
 const VALUE: &[u8] = b"8 bytes.";
 
 struct Input {
+    size: usize,
+    /// The keys of each map in turn.
     keys: Vec<Word>,
+    /// Keys of the first map.
     hits: Vec<Word>,
     misses: Vec<Word>,
     removals: Vec<Word>,
@@ -20,11 +23,12 @@ struct Input {
 
 impl Input {
     fn new(size: usize, lookups: usize) -> Self {
-        let keys = words(b"key:", size, 1);
+        let keys = words(b"key:", size * maps_of(size), 1);
         Self {
+            size,
             hits: indices(lookups, size, 2).into_iter().map(|index| keys[index]).collect(),
             misses: words(b"not:", lookups, 3),
-            removals: shuffled(keys.iter().copied(), 4),
+            removals: keys.chunks(size).flat_map(|keys| shuffled(keys.to_vec(), 4)).collect(),
             keys,
         }
     }
@@ -35,20 +39,25 @@ fn pass<M: Default>(
     get: impl for<'a> Fn(&'a M, &[u8]) -> Option<&'a [u8]>,
     remove: impl Fn(&mut M, &[u8]) -> bool,
 ) -> impl Fn(&Input, &mut Laps) {
-    move |Input { keys, hits, misses, removals }, laps| {
-        let mut map = laps.build("insert", keys.len(), || {
-            let mut map = M::default();
-            assert!(keys.iter().all(|key| insert(&mut map, key)));
-            map
+    move |Input { size, keys, hits, misses, removals }, laps| {
+        let mut maps = laps.build("insert", keys.len(), || {
+            Vec::from_iter(keys.chunks(*size).map(|keys| {
+                let mut map = M::default();
+                assert!(keys.iter().all(|key| insert(&mut map, key)));
+                map
+            }))
         });
+        let map = &maps[0];
         laps.time("hit", hits.len(), || {
-            assert!(hits.iter().all(|key| get(&map, key) == Some(VALUE)));
+            assert!(hits.iter().all(|key| get(map, key) == Some(VALUE)));
         });
         laps.time("miss", misses.len(), || {
-            assert!(misses.iter().all(|key| get(&map, key).is_none()));
+            assert!(misses.iter().all(|key| get(map, key).is_none()));
         });
         laps.time("remove", keys.len(), || {
-            assert!(removals.iter().all(|key| remove(&mut map, key)));
+            for (map, keys) in maps.iter_mut().zip(removals.chunks(*size)) {
+                assert!(keys.iter().all(|key| remove(map, key)));
+            }
         });
     }
 }
@@ -67,7 +76,7 @@ pub(crate) fn suite(bench: &mut Bench) {
     );
     let (sides, lookups) =
         ([side(OURS, ALL, ours), side("hashbrown", ALL, peer)], bench.plan.scaled(1_000_000));
-    for &size in bench.plan.sizes(&[1000, 75_000, 1_500_000]) {
+    for &size in bench.plan.sizes(MAP_SIZES) {
         bench.contest("packed", size, || Input::new(size, lookups), &sides);
     }
 }

@@ -73,11 +73,18 @@ impl Target {
 const CACHES: f64 = 3.16;
 
 pub(super) const TARGETS: &[Target] = &[
-    target("dict insert, hit, miss", "dict/*/insert dict/*/hit dict/*/miss").mean(AtMost(1.25)),
+    target("dict insert, hit, miss", "dict/*/insert dict/*/hit dict/*/miss")
+        .mean(AtMost(1.05))
+        .each(AtMost(1.4)),
+    target("dict remove, iterate, clone", "dict/*/remove dict/*/iterate dict/*/clone")
+        .each(AtMost(1.4)),
     target("dict batched lookup, large", "dict/*/batch").from(1_000_000).each(Below(1.0)),
     target("dict slowest insert", "pause/insert").each(AtMost(0.001)),
     target("dict slowest removal", "pause/remove").each(AtMost(1.0)),
     target("dict peak memory", "heap/peak").each(AtMost(1.05)),
+    target("packed table, time", "packed/insert packed/hit packed/miss packed/remove")
+        .mean(AtMost(0.7)),
+    target("packed table, memory", "packed/memory").mean(AtMost(0.5)),
     target(
         "skiplist insert, rank, select",
         "skiplist/random/insert skiplist/random/rank skiplist/random/select",
