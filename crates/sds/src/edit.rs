@@ -1,6 +1,6 @@
-//! Appending and shortening.
+//! Adding and removing bytes.
 
-use core::ops::{Bound, RangeBounds};
+use core::ops::{Bound, Range, RangeBounds};
 
 use crate::{Integer, Sds};
 
@@ -39,6 +39,42 @@ impl Sds {
         if !self.raw.append(&[byte]) {
             self.grow_and_append(&[byte]);
         }
+    }
+
+    /// Moves the bytes of `other` to the end, and leaves it empty.
+    ///
+    /// Takes time in proportion to `other`, and *O*(*n*) more if it grows.
+    ///
+    /// # Panics
+    ///
+    /// Panics if the allocation would exceed `isize::MAX` bytes.
+    pub fn append(&mut self, other: &mut Self) {
+        self.extend_from_slice(other);
+        other.clear();
+    }
+
+    /// Inserts `byte` at `index`, and moves the later bytes up.
+    ///
+    /// Takes *O*(*n*) time.
+    ///
+    /// # Panics
+    ///
+    /// Panics if `index` is beyond the length, or if the allocation would exceed `isize::MAX` bytes.
+    #[track_caller]
+    pub fn insert(&mut self, index: usize, byte: u8) {
+        let len = self.len();
+        assert!(index <= len, "cannot insert at {index} in a string of {len} bytes");
+        self.replace_range(index..index, &[byte]);
+    }
+
+    /// Puts `bytes` in the place of a range that is within the string.
+    pub(crate) fn replace_range(&mut self, Range { start, end }: Range<usize>, bytes: &[u8]) {
+        let (old_len, new_end) = (self.len(), start + bytes.len());
+        let new_len = new_end + (old_len - end);
+        self.resize(old_len.max(new_len), 0);
+        self.copy_within(end..old_len, new_end);
+        self[start..new_end].copy_from_slice(bytes);
+        self.truncate(new_len);
     }
 
     /// Appends an integer of any primitive type, in decimal.
@@ -148,6 +184,49 @@ impl Sds {
         Some(last)
     }
 
+    /// Removes and returns the byte at `index`, and moves the later bytes down. Never reallocates.
+    ///
+    /// Takes time in proportion to the bytes moved.
+    ///
+    /// # Panics
+    ///
+    /// Panics if there is no such byte.
+    #[track_caller]
+    pub fn remove(&mut self, index: usize) -> u8 {
+        let byte = self[index];
+        self.replace_range(index..index + 1, &[]);
+        byte
+    }
+
+    /// Cuts off the bytes from `at` on, and returns them. This string is not reallocated.
+    ///
+    /// Takes time in proportion to the bytes returned.
+    ///
+    /// # Panics
+    ///
+    /// Panics if `at` is beyond the length.
+    #[must_use = "use `truncate` if the end is not needed"]
+    #[track_caller]
+    pub fn split_off(&mut self, at: usize) -> Self {
+        let end = Self::from(&self[at..]);
+        self.truncate(at);
+        end
+    }
+
+    /// Removes the bytes for which `keep` is false. Never reallocates.
+    ///
+    /// Takes *O*(*n*) time. If `keep` panics, the bytes that it has not judged stay.
+    pub fn retain(&mut self, mut keep: impl FnMut(&u8) -> bool) {
+        // The gap lies between the bytes that are kept and those still to be judged.
+        let mut guard = self.drain(..0);
+        let (bytes, gap) = guard.bytes_and_gap();
+        while let Some(&byte) = bytes.get(gap.end) {
+            let is_kept = keep(&byte);
+            bytes[gap.start] = byte;
+            *gap = gap.start + usize::from(is_kept)..gap.end + 1;
+        }
+    }
+
     /// Keeps only the bytes in `range`, and moves them to the front. Never reallocates.
     ///
     /// Takes time in proportion to the bytes moved.
@@ -161,7 +240,7 @@ impl Sds {
     /// input.keep_range(6..); // Drops a prefix that has been consumed.
     /// assert_eq!(input, "GET k");
     /// ```
-    #[doc(alias = "sdsrange", alias = "consume", alias = "advance", alias = "drain")]
+    #[doc(alias = "sdsrange", alias = "consume", alias = "advance")]
     pub fn keep_range(&mut self, range: impl RangeBounds<usize>) {
         let range = (range.start_bound().cloned(), range.end_bound().cloned());
         let len = self[range].len();

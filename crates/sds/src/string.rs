@@ -113,6 +113,22 @@ impl Sds {
         self.raw.bytes()
     }
 
+    /// Returns the bytes, under the name that `Vec` has for it.
+    ///
+    /// Takes *O*(1) time.
+    #[inline]
+    pub fn as_slice(&self) -> &[u8] {
+        self.raw.bytes()
+    }
+
+    /// Returns the bytes, to be changed.
+    ///
+    /// Takes *O*(1) time.
+    #[inline]
+    pub fn as_mut_slice(&mut self) -> &mut [u8] {
+        self.raw.bytes_mut()
+    }
+
     /// Returns the bytes, and the NUL that follows them.
     ///
     /// Takes *O*(1) time.

@@ -5,9 +5,11 @@ use alloc::string::String;
 use alloc::vec::Vec;
 use core::borrow::{Borrow, BorrowMut};
 use core::cmp::Ordering;
+use core::convert::Infallible;
 use core::hash::{Hash, Hasher};
 use core::iter::FusedIterator;
 use core::ops::{Deref, DerefMut, Range};
+use core::str::FromStr;
 use core::{fmt, slice};
 
 use crate::{Sds, quote};
@@ -132,11 +134,18 @@ macro_rules! compare_with {
                 self.as_bytes() == AsRef::<[u8]>::as_ref(other)
             }
         }
+
+        impl<$($generics)*> PartialEq<Sds> for $other {
+            #[inline]
+            fn eq(&self, other: &Sds) -> bool {
+                *other == *self
+            }
+        }
     )*};
 }
 
-// One way only: the reverse would break the inference of `slice == other.as_ref()` in any crate
-// that depends on this one.
+// Each of these has several comparisons already. A second one for a type with only one, such as
+// `Box<[u8]>`, would break the inference of `boxed == other.into()` in any crate that depends on this.
 compare_with! {
     [] [u8], [] &[u8], [const N: usize] [u8; N], [const N: usize] &[u8; N], [] Vec<u8>,
     [] str, [] &str, [] String
@@ -165,6 +174,16 @@ macro_rules! copy_from {
 copy_from! {
     [const N: usize] [u8; N], [const N: usize] &[u8; N], [] Vec<u8>, [] Box<[u8]>,
     [] &str, [] String
+}
+
+/// Copies the bytes, with no spare capacity.
+impl FromStr for Sds {
+    type Err = Infallible;
+
+    #[inline]
+    fn from_str(text: &str) -> Result<Self, Infallible> {
+        Ok(text.into())
+    }
 }
 
 /// Copies the bytes.

@@ -62,3 +62,25 @@ fn an_iterator_may_yield_more_or_less_than_it_promises() {
         assert!(string.into_iter().eq(0..len));
     }
 }
+
+#[test]
+fn a_panic_in_an_edit_leaves_what_it_would_leave_of_a_vec() {
+    macro_rules! check {
+        (|$it:ident| $edit:expr) => {
+            let (mut ours, mut std) = (Sds::from("abcdef"), b"abcdef".to_vec());
+            let $it = &mut ours;
+            assert!(catch_unwind(AssertUnwindSafe(|| _ = $edit)).is_err());
+            let $it = &mut std;
+            assert!(catch_unwind(AssertUnwindSafe(|| _ = $edit)).is_err());
+            ours.check_invariants();
+            assert_eq!(ours, std);
+        };
+    }
+    let fails_at = |bad: u8| move |byte| if byte == bad { panic!("as planned") } else { byte };
+    check!(|it| it.retain(|&byte| fails_at(b'd')(byte) != b'b'));
+    check!(|it| it.splice(1..4, b"xyz".iter().copied().map(fails_at(b'y'))));
+    check!(|it| it.drain(2..7));
+    check!(|it| it.split_off(7));
+    check!(|it| it.remove(6));
+    check!(|it| it.insert(7, 0));
+}

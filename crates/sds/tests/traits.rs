@@ -34,6 +34,26 @@ fn a_clone_is_equal_and_has_no_spare_capacity() {
 }
 
 #[test]
+fn bytes_and_text_compare_from_either_side() {
+    fn check<T: PartialEq<Sds> + ?Sized>(other: &T)
+    where
+        Sds: PartialEq<T>,
+    {
+        let [same, different] = ["ab", "ac"].map(|text| text.parse::<Sds>().unwrap());
+        assert!(*other == same && same == *other);
+        assert!(*other != different && different != *other);
+    }
+    check::<[u8]>(b"ab");
+    check::<&[u8]>(&&b"ab"[..]);
+    check::<[u8; 2]>(b"ab");
+    check::<&[u8; 2]>(&b"ab");
+    check(&b"ab".to_vec());
+    check::<str>("ab");
+    check::<&str>(&"ab");
+    check(&String::from("ab"));
+}
+
+#[test]
 fn both_kinds_of_write_append() {
     let mut string = Sds::default();
     fmt::Write::write_fmt(&mut string, format_args!("{:>4}", 'é')).unwrap();

@@ -17,6 +17,11 @@ enum Op {
     Push(u8),
     PushInt(i64),
     Pop,
+    Insert(usize, u8),
+    Remove(usize),
+    Splice { start: usize, len: usize, read: usize, bytes: Option<Vec<u8>> },
+    Rotate(usize),
+    Retain(u8),
     Resize(usize, u8),
     Truncate(usize),
     KeepRange(usize, usize),
@@ -62,6 +67,39 @@ impl Op {
                 model.extend(value.to_string().bytes());
             }
             Op::Pop => assert_eq!(string.pop(), model.pop()),
+            Op::Insert(index, byte) => {
+                string.insert(index.min(model.len()), byte);
+                model.insert(index.min(model.len()), byte);
+            }
+            Op::Remove(index) if index < model.len() => {
+                assert_eq!(string.remove(index), model.remove(index));
+            }
+            Op::Remove(_) => {}
+            Op::Splice { start, len, read, ref bytes } => {
+                let range = start.min(model.len())..(start + len).min(model.len());
+                assert!(match bytes.clone() {
+                    Some(bytes) => {
+                        let ours = string.splice(range.clone(), bytes.clone()).take(read);
+                        ours.eq(model.splice(range, bytes).take(read))
+                    }
+                    None => {
+                        let ours = string.drain(range.clone()).rev().take(read);
+                        ours.eq(model.drain(range).rev().take(read))
+                    }
+                });
+            }
+            Op::Rotate(at) => {
+                let at = at.min(model.len());
+                let mut end = string.split_off(at);
+                end.append(string);
+                assert!(string.is_empty());
+                *string = end;
+                model.rotate_left(at);
+            }
+            Op::Retain(dropped) => {
+                string.retain(|&byte| byte != dropped);
+                model.retain(|&byte| byte != dropped);
+            }
             Op::Resize(len, byte) => {
                 string.resize(len, byte);
                 model.resize(len, byte);
@@ -123,6 +161,16 @@ fn op(input: &mut Input<'_>) -> Op {
         1 => Op::Push(input.any()),
         1 => Op::PushInt(input.any::<i64>() >> input.int(0..64)),
         1 => Op::Pop,
+        1 => Op::Insert(size(input), input.any()),
+        1 => Op::Remove(size(input)),
+        2 => Op::Splice {
+            start: size(input),
+            len: size(input),
+            read: input.int(0..9),
+            bytes: input.any::<bool>().then(|| bytes(input)),
+        },
+        1 => Op::Rotate(size(input)),
+        1 => Op::Retain(input.int(0..6)),
         1 => Op::Resize(size(input), input.int(0..6)),
         1 => Op::Truncate(size(input)),
         1 => Op::KeepRange(input.int(0..9), input.int(0..9)),
