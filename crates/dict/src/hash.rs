@@ -3,17 +3,48 @@
 use core::fmt;
 use core::hash::{BuildHasher, Hasher};
 
-/// The default hasher: keyed ahash.
+core::cfg_select! {
+    all(target_has_atomic = "ptr", not(target_arch = "wasm32")) => {
+        use ahash::{AHasher as Algorithm, RandomState as Key};
+    }
+    _ => {
+        use siphasher::sip::SipHasher13 as Algorithm;
+
+        /// Stands in for ahash's `RandomState`.
+        #[derive(Clone)]
+        struct Key(u64, u64);
+
+        impl Key {
+            const fn with_seeds(a: u64, b: u64, _: u64, _: u64) -> Self {
+                Self(a, b)
+            }
+
+            #[inline]
+            fn build_hasher(&self) -> Algorithm {
+                Algorithm::new_with_keys(self.0, self.1)
+            }
+        }
+    }
+}
+
+/// The default hasher: keyed ahash. On WebAssembly and on targets without atomics it is SipHash 1-3.
 ///
-/// With the `std` feature, each one made by `default` has its own random key, so that outsiders
+/// With the `std` feature, each one made by `new` has its own random key, so that outsiders
 /// cannot choose keys that collide. Without it there is no source of randomness, and the key is
 /// fixed: pass a secret to [`with_seed`](Self::with_seed) instead.
 ///
 /// Hashes differ between processors and releases. Do not store them.
 #[derive(Clone)]
-pub struct DefaultHashBuilder(ahash::RandomState);
+pub struct DefaultHashBuilder(Key);
 
 impl DefaultHashBuilder {
+    /// Makes a hasher with a key of its own, given the `std` feature.
+    ///
+    /// Takes *O*(1) time.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
     /// Makes a hasher that is the same for the same `seed`, for runs that repeat.
     ///
     /// Takes *O*(1) time.
@@ -32,7 +63,7 @@ impl DefaultHashBuilder {
 
     const fn with_secrets(a: u64, b: u64) -> Self {
         // Keys with a known difference would have collisions that hold under every seed.
-        Self(ahash::RandomState::with_seeds(mix(a, 1), mix(b, 2), mix(a, 3), mix(b, 4)))
+        Self(Key::with_seeds(mix(a, 1), mix(b, 2), mix(a, 3), mix(b, 4)))
     }
 }
 
@@ -74,7 +105,7 @@ impl fmt::Debug for DefaultHashBuilder {
 
 /// The hasher that a [`DefaultHashBuilder`] builds.
 #[derive(Clone)]
-pub struct DefaultHasher(ahash::AHasher);
+pub struct DefaultHasher(Algorithm);
 
 macro_rules! forward {
     ($($write:ident($input:ty)),+) => {$(

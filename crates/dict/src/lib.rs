@@ -26,6 +26,7 @@ mod tags;
 /// The version of `rand` whose generators the random picks take.
 pub use rand;
 
+pub use equivalent::Equivalent;
 pub use error::TryReserveError;
 pub use hash::{DefaultHashBuilder, DefaultHasher};
 pub use map::{Dict, Entry};

@@ -24,10 +24,10 @@ macro_rules! shared_api {
 
         /// Returns the closure with which the table recognises `key`.
         #[inline]
-        fn has_key<$key: Borrow<Q>, $($value,)? Q: Eq + ?Sized>(
+        fn has_key<$key, $($value,)? Q: Equivalent<$key> + ?Sized>(
             key: &Q,
         ) -> impl Fn(&$stored) -> bool {
-            move |entry| key == key_of(entry).borrow()
+            move |entry| key.equivalent(key_of(entry))
         }
 
         #[inline]
@@ -132,6 +132,14 @@ macro_rules! shared_api {
                 self.table.clear();
             }
 
+            /// Drops every entry and keeps the room, as std's `clear` does. It is then reserved: a
+            /// later removal can give it back.
+            ///
+            /// Takes *O*(slots) time.
+            pub fn clear_keeping_capacity(&mut self) {
+                self.table.clear_keeping_capacity();
+            }
+
             /// Returns an iterator over the entries, in no particular order.
             ///
             /// A whole pass takes *O*(*n*) time.
@@ -222,8 +230,8 @@ macro_rules! shared_api {
             ///
             /// # Errors
             ///
-            /// Fails if no table can be that large, or the allocator refuses. The entries are
-            /// unchanged.
+            /// Fails if no table can be that large, or the allocator refuses. A large table is
+            /// first asked for whole, so that it fails at once. The entries are unchanged.
             pub fn try_reserve(&mut self, additional: usize) -> Result<(), crate::TryReserveError> {
                 self.table.try_reserve(additional, rehasher(&self.hash_builder))
             }
@@ -251,10 +259,7 @@ macro_rules! shared_api {
             }
 
             #[inline]
-            fn find<Q: Eq + Hash + ?Sized>(&self, key: &Q) -> Option<&$stored>
-            where
-                $key: Borrow<Q>,
-            {
+            fn find<Q: Equivalent<$key> + Hash + ?Sized>(&self, key: &Q) -> Option<&$stored> {
                 self.table.find(self.hash_builder.hash_one(key), has_key(key))
             }
 
@@ -271,12 +276,21 @@ macro_rules! shared_api {
             }
 
             #[inline]
-            fn find_and_remove<Q: Eq + Hash + ?Sized>(&mut self, key: &Q) -> Option<$stored>
+            fn find_and_remove<Q>(&mut self, key: &Q) -> Option<$stored>
             where
-                $key: Borrow<Q>,
+                Q: Equivalent<$key> + Hash + ?Sized,
             {
                 let hash = self.hash_builder.hash_one(key);
                 self.table.remove(hash, has_key(key), rehasher(&self.hash_builder))
+            }
+
+            #[inline]
+            fn find_entry<Q>(&mut self, key: &Q) -> table::Entry<'_, $stored>
+            where
+                Q: Equivalent<$key> + Hash + ?Sized,
+            {
+                let hash = self.hash_builder.hash_one(key);
+                self.table.entry(hash, has_key(key), rehasher(&self.hash_builder))
             }
 
             #[inline]

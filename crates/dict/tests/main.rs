@@ -1,6 +1,7 @@
 //! The crate's tests, in one binary.
 
 mod contract;
+mod entries;
 mod hashers;
 mod memory;
 mod packed;

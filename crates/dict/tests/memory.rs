@@ -116,6 +116,37 @@ fn an_impossible_reservation_is_an_error() {
 }
 
 #[test]
+#[cfg(not(miri))]
+fn a_large_reservation_is_asked_for_whole_before_any_piece() {
+    let mut dict = numbers(10);
+    let Err(TryReserveError::AllocError { layout, .. }) =
+        failing_after(0, || dict.try_reserve(1 << 25))
+    else {
+        panic!("the allocator refused")
+    };
+    assert!(layout.size() > (1 << 25) * size_of::<(u64, u64)>());
+}
+
+#[test]
+fn a_map_that_is_cleared_keeping_its_capacity_refills_without_growing() {
+    for mut dict in [seeded(), numbers(3), half_grown(scaled(9000)), half_shrunk(scaled(9000))] {
+        let capacity = dict.capacity();
+        dict.clear_keeping_capacity();
+        dict.check_invariants();
+        assert!(!dict.rehash(usize::MAX));
+        assert_eq!((dict.len(), dict.get(&0), dict.capacity()), (0, None, capacity));
+
+        let refill = |dict: &mut Dict<_, _>| dict.extend((0..capacity as u64).map(|key| (key, 0)));
+        refill(&mut dict);
+        let ((), usage) = measure(|| {
+            dict.clear_keeping_capacity();
+            refill(&mut dict);
+        });
+        assert_eq!((usage.calls, dict.len()), (0, capacity));
+    }
+}
+
+#[test]
 #[should_panic = "capacity overflow"]
 fn an_impossible_capacity_panics() {
     Dict::<u64, u64>::with_capacity(usize::MAX);

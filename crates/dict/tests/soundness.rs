@@ -79,6 +79,7 @@ fn a_panicking_clone_drops_the_finished_copies() {
 fn a_panicking_drop_still_drops_the_rest_once() {
     let empty = |dict: &Probes| assert!(dict.is_empty());
     survives(Call::Drop, Dict::clear, empty);
+    survives(Call::Drop, Dict::clear_keeping_capacity, empty);
     survives(Call::Drop, |dict| drop(mem::take(dict)), empty);
     survives(Call::Drop, |dict| drop(dict.drain().nth(30)), empty);
     survives(Call::Drop, |dict| drop(mem::take(dict).into_iter().nth(90)), empty);

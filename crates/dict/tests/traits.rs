@@ -95,6 +95,15 @@ fn a_vacant_entry_gives_its_key_back_and_inserts_nothing() {
 }
 
 #[test]
+fn set_algebra_has_named_iterators() {
+    let (a, b) = (DictSet::from([1, 2]), DictSet::from([2]));
+    let all: (set::Difference<_>, set::Intersection<_>, set::SymmetricDifference<_>) =
+        (a.difference(&b), a.intersection(&b), b.symmetric_difference(&a));
+    let union: set::Union<_> = b.union(&b);
+    assert_eq!(format!("{all:?} {union:?}"), "([1], [2], [1]) [2]");
+}
+
+#[test]
 fn debug_output_is_like_stds() {
     let mut map = Dict::from([("a", 1)]);
     assert_eq!(format!("{map:?} {:?}", DictSet::from([1])), r#"{"a": 1} {1}"#);

@@ -25,6 +25,15 @@ use crate::cargo::{build_program, output, root};
 /// The released commits. Each has a program of its name in `samples/`.
 const RELEASES: [&str; 1] = ["01df1a3"];
 
+/// The functions that returned an `impl Trait` in the first release, and now return a named type. The
+/// comparison of signatures cannot judge that, so `samples/` holds each to its traits.
+const NAMED_SINCE: [&str; 4] = [
+    "dict::set::DictSet::difference",
+    "dict::set::DictSet::intersection",
+    "dict::set::DictSet::symmetric_difference",
+    "dict::set::DictSet::union",
+];
+
 /// Check that programs and data from each release still work with the files as they are now
 ///
 /// It compares the libraries' API, builds and runs the release's examples and doctests, reads what
@@ -49,7 +58,9 @@ impl Compat {
             let surface = api.read_release(release)?;
             let mut check = Check { commit, release, today: &today, breaks: 0 };
             let what = format!("{} facts of the API", surface.promises.len());
-            check.report(&what, &surface.promises.broken_by(&api.promises));
+            let mut broken = surface.promises.broken_by(&api.promises);
+            broken.retain(|it| !is_about_a_named_type(it));
+            check.report(&what, &broken);
             if !self.api {
                 let examples = examples::collect(release, &surface.docs)?;
                 check.programs_and_data(&examples, &folder.join(commit))?;
@@ -59,6 +70,15 @@ impl Compat {
         ensure!(breaks == 0, "what was released has changed in {breaks} place(s)");
         Ok(())
     }
+}
+
+/// Tells whether a break is only the loss of the opaque type that one of [`NAMED_SINCE`] returned.
+fn is_about_a_named_type(broken: &str) -> bool {
+    NAMED_SINCE.iter().any(|function| {
+        let is_changed = broken.starts_with(&format!("changed: {function}\n"));
+        is_changed && broken.contains("-> R0")
+            || broken.starts_with(&format!("gone: {function} returning R0"))
+    })
 }
 
 /// The comparison with one release.

@@ -90,6 +90,14 @@ impl<'a, K, V> Entry<'a, K, V> {
             Self::Vacant(entry) => entry.insert_entry(value),
         }
     }
+
+    /// Does what [`insert_entry`](Self::insert_entry) does, under hashbrown's name.
+    ///
+    /// Takes *O*(1) expected time.
+    #[inline]
+    pub fn insert(self, value: V) -> OccupiedEntry<'a, K, V> {
+        self.insert_entry(value)
+    }
 }
 
 /// An entry in a [`Dict`](super::Dict).
@@ -206,3 +214,21 @@ impl<K: fmt::Debug, V> fmt::Debug for VacantEntry<'_, K, V> {
         f.debug_tuple("VacantEntry").field(self.key()).finish()
     }
 }
+
+/// The error of [`Dict::try_insert`](super::Dict::try_insert): the key is present.
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct OccupiedError<'a, K, V> {
+    /// The key's entry.
+    pub entry: OccupiedEntry<'a, K, V>,
+    /// The value that was not inserted.
+    pub value: V,
+}
+
+impl<K: fmt::Debug, V> fmt::Display for OccupiedError<'_, K, V> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "the key {:?} is already in the dict", self.entry.key())
+    }
+}
+
+impl<K: fmt::Debug, V: fmt::Debug> core::error::Error for OccupiedError<'_, K, V> {}

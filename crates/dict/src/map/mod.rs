@@ -1,6 +1,8 @@
 //! The map, with its entries and iterators.
 
 mod entry;
+mod entry_ref;
+mod equivalent;
 mod iter;
 
 use core::borrow::Borrow;
@@ -8,12 +10,13 @@ use core::hash::{BuildHasher, Hash};
 use core::ops::Index;
 use core::{fmt, mem};
 
-pub use entry::{Entry, OccupiedEntry, VacantEntry};
+pub use entry::{Entry, OccupiedEntry, OccupiedError, VacantEntry};
+pub use entry_ref::{EntryRef, VacantEntryRef};
 pub use iter::{
     Drain, ExtractIf, IntoIter, IntoKeys, IntoValues, Iter, IterMut, Keys, Values, ValuesMut,
 };
 
-use crate::{DefaultHashBuilder, Table, table};
+use crate::{DefaultHashBuilder, Equivalent, Table, table};
 
 /// A hash map that resizes in small steps, with the methods of std's `HashMap`.
 ///
@@ -120,10 +123,47 @@ impl<K: Eq + Hash, V, S: BuildHasher> Dict<K, V, S> {
     /// Takes *O*(1) expected time.
     #[inline]
     pub fn entry(&mut self, key: K) -> Entry<'_, K, V> {
-        let hash = self.hash_builder.hash_one(&key);
-        match self.table.entry(hash, has_key(&key), rehasher(&self.hash_builder)) {
+        match self.find_entry(&key) {
             table::Entry::Occupied(inner) => Entry::Occupied(OccupiedEntry { inner }),
             table::Entry::Vacant(inner) => Entry::Vacant(VacantEntry { inner, key }),
+        }
+    }
+
+    /// Does what [`entry`](Self::entry) does with a borrowed key, of which an owned one is made only
+    /// to insert it.
+    ///
+    /// Takes *O*(1) expected time.
+    ///
+    /// ```
+    /// let mut counts = dict::Dict::<String, u32>::new();
+    /// for word in "to be or not to be".split(' ') {
+    ///     *counts.entry_ref(word).or_default() += 1;
+    /// }
+    /// assert_eq!(counts["be"], 2);
+    /// ```
+    #[inline]
+    pub fn entry_ref<'a, 'q, Q>(&'a mut self, key: &'q Q) -> EntryRef<'a, 'q, K, Q, V>
+    where
+        Q: Equivalent<K> + Hash + ?Sized,
+    {
+        match self.find_entry(key) {
+            table::Entry::Occupied(inner) => EntryRef::Occupied(OccupiedEntry { inner }),
+            table::Entry::Vacant(inner) => EntryRef::Vacant(VacantEntryRef { inner, key }),
+        }
+    }
+
+    /// Inserts a key that is not present, and returns its value.
+    ///
+    /// Takes *O*(1) expected time.
+    ///
+    /// # Errors
+    ///
+    /// If the key is present, nothing changes, and the error has its entry and `value`.
+    #[inline]
+    pub fn try_insert(&mut self, key: K, value: V) -> Result<&mut V, OccupiedError<'_, K, V>> {
+        match self.entry(key) {
+            Entry::Occupied(entry) => Err(OccupiedError { entry, value }),
+            Entry::Vacant(entry) => Ok(entry.insert(value)),
         }
     }
 
@@ -168,8 +208,20 @@ impl<K: Eq + Hash, V, S: BuildHasher> Dict<K, V, S> {
     where
         K: Borrow<Q>,
     {
+        self.get_mut_equiv(key)
+    }
+
+    /// Returns the stored key that equals `key`, and its value to be changed.
+    ///
+    /// Takes *O*(1) expected time.
+    #[inline]
+    pub fn get_key_value_mut<Q>(&mut self, key: &Q) -> Option<(&K, &mut V)>
+    where
+        Q: Equivalent<K> + Hash + ?Sized,
+    {
         self.table.step(rehasher(&self.hash_builder));
-        self.table.find_mut(self.hash_builder.hash_one(key), has_key(key)).map(|(_, value)| value)
+        let (key, value) = self.table.find_mut(self.hash_builder.hash_one(key), has_key(key))?;
+        Some((key, value))
     }
 
     /// Returns the values of several keys, all to be changed at once.
@@ -281,6 +333,12 @@ impl<K: Eq + Hash, V, S: BuildHasher> Extend<(K, V)> for Dict<K, V, S> {
 impl<'a, K: Eq + Hash + Copy, V: Copy, S: BuildHasher> Extend<(&'a K, &'a V)> for Dict<K, V, S> {
     fn extend<I: IntoIterator<Item = (&'a K, &'a V)>>(&mut self, entries: I) {
         self.extend(entries.into_iter().map(|(&key, &value)| (key, value)));
+    }
+}
+
+impl<'a, K: Eq + Hash + Copy, V: Copy, S: BuildHasher> Extend<&'a (K, V)> for Dict<K, V, S> {
+    fn extend<I: IntoIterator<Item = &'a (K, V)>>(&mut self, entries: I) {
+        self.extend(entries.into_iter().copied());
     }
 }
 

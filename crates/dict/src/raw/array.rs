@@ -196,6 +196,18 @@ impl<T> Array<T> {
         Ok(())
     }
 
+    /// Allocates every segment that is missing.
+    pub(crate) fn allocate_all(&mut self) -> Result<(), TryReserveError> {
+        let segments = if self.size == Size::ZERO { 0 } else { self.size.segments() };
+        (0..segments).try_for_each(|segment| self.allocate(segment))
+    }
+
+    /// Drops every entry, and frees nothing.
+    pub(crate) fn clear(&mut self) {
+        self.directory.all_mut().iter_mut().flatten().for_each(Segment::clear);
+        self.totals.most_nodes = 0;
+    }
+
     /// Allocates a segment if it is missing, and room for `additional` more overflow nodes in it.
     pub(crate) fn reserve_nodes(
         &mut self,

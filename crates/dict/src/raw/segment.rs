@@ -227,6 +227,20 @@ impl<T> Segment<T> {
         }
         chains.nodes.pop().map(|node| node.value)
     }
+
+    /// Drops every entry. If that panics, the segment is only good for dropping.
+    pub(super) fn clear(&mut self) {
+        let mut from = 0;
+        while core::mem::needs_drop::<T>() && self.take_any(&mut from).is_some() {}
+        let slots = self.slots();
+        // SAFETY: `self` is borrowed mutably, and what is left in its slots needs no drop.
+        let (headers, chains) = unsafe {
+            sanitizer::poison(self.0.0.cast::<T>().sub(slots), slots);
+            self.0.parts()
+        };
+        headers.fill(Header { tags: Tags::vacant(slots), head: Head::EMPTY });
+        chains.nodes.clear();
+    }
 }
 
 impl<T: Clone> Clone for Segment<T> {

@@ -1,13 +1,18 @@
 //! The set, with its iterators.
 
 mod algebra;
+mod entry;
+mod equivalent;
 
 use core::borrow::Borrow;
 use core::hash::{BuildHasher, Hash};
 use core::{fmt, mem};
 
+pub use algebra::{Difference, Intersection, SymmetricDifference, Union};
+pub use entry::{Entry, OccupiedEntry, VacantEntry};
+
 use crate::table::{self, Sweep};
-use crate::{DefaultHashBuilder, Table};
+use crate::{DefaultHashBuilder, Equivalent, Table};
 
 /// A hash set that resizes in small steps, with the methods of std's `HashSet`.
 ///
@@ -70,6 +75,59 @@ impl<T: Eq + Hash, S: BuildHasher> DictSet<T, S> {
     pub fn replace(&mut self, member: T) -> Option<T> {
         let (stored, member) = self.try_insert_entry(member).err()?;
         Some(mem::replace(stored, member))
+    }
+
+    /// Returns the entry for `member`, or the place for it.
+    ///
+    /// Takes *O*(1) expected time.
+    #[inline]
+    pub fn entry(&mut self, member: T) -> Entry<'_, T> {
+        match self.find_entry(&member) {
+            table::Entry::Occupied(inner) => Entry::Occupied(OccupiedEntry { inner }),
+            table::Entry::Vacant(inner) => Entry::Vacant(VacantEntry { inner, member }),
+        }
+    }
+
+    /// Returns the stored member that equals `member`, after inserting it if there was none.
+    ///
+    /// Takes *O*(1) expected time.
+    #[inline]
+    pub fn get_or_insert(&mut self, member: T) -> &T {
+        match self.find_entry(&member) {
+            table::Entry::Occupied(entry) => entry.into_mut(),
+            table::Entry::Vacant(entry) => entry.insert_mut(member),
+        }
+    }
+
+    /// Returns the stored member that equals `member`, after inserting `make(member)` if there was
+    /// none.
+    ///
+    /// Takes *O*(1) expected time.
+    ///
+    /// # Panics
+    ///
+    /// Panics if what `make` returns does not equal `member`.
+    ///
+    /// ```
+    /// use std::rc::Rc;
+    ///
+    /// let mut names = dict::DictSet::<Rc<str>>::new();
+    /// let [a, b] = ["ada"; 2].map(|name| names.get_or_insert_with(name, |it| it.into()).clone());
+    /// assert!(Rc::ptr_eq(&a, &b));
+    /// ```
+    #[inline]
+    pub fn get_or_insert_with<Q>(&mut self, member: &Q, make: impl FnOnce(&Q) -> T) -> &T
+    where
+        Q: Equivalent<T> + Hash + ?Sized,
+    {
+        match self.find_entry(member) {
+            table::Entry::Occupied(entry) => entry.into_mut(),
+            table::Entry::Vacant(entry) => {
+                let made = make(member);
+                assert!(member.equivalent(&made), "the member is not the one that was looked up");
+                entry.insert_mut(made)
+            }
+        }
     }
 
     /// Returns whether `member` is present.

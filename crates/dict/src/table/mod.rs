@@ -132,6 +132,18 @@ impl<T> Table<T> {
         drop(self.take());
     }
 
+    /// Drops every entry and keeps the room, as [`reserve`](Self::reserve) would have made it.
+    ///
+    /// Takes *O*(slots) time.
+    pub fn clear_keeping_capacity(&mut self) {
+        // If an entry's `drop` panics, the table is left empty and the rest are dropped.
+        let Self { array, resize, .. } = self.take();
+        let mut array = resize.map_or(array, |resize| resize.to);
+        array.clear();
+        array.allocate_all().unwrap_or_else(|error| error.raise());
+        (self.array, self.is_reserved) = (array, true);
+    }
+
     /// Returns the entry with this hash for which `eq` holds.
     ///
     /// Takes *O*(1) expected time.

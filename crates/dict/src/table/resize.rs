@@ -22,6 +22,8 @@ const SPARSE: usize = 10;
 /// A shrink lasts as long as the old array is large. This leaves the new one room for the inserts
 /// that can arrive meanwhile, and bounds the old buckets that a scan visits with each new one.
 const MAX_SHRINK: usize = 8;
+/// A reservation of this many bytes is tried as one allocation, before it is made in segments.
+const ASKED_WHOLE: usize = 64 << 20;
 
 /// How readily a table changes size by itself.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -178,8 +180,17 @@ impl<T> Table<T> {
         if entries <= self.capacity() {
             return Ok(());
         }
-        let mut to = Array::new(size_for(entries)?)?;
-        (0..to.size().segments()).try_for_each(|segment| to.allocate(segment))?;
+        let size = size_for(entries)?;
+        let bytes = Array::<T>::bytes_for(size).ok_or(TryReserveError::CapacityOverflow)?;
+        if bytes >= ASKED_WHOLE {
+            // A system that overcommits grants every small piece, until it kills the process. It
+            // does refuse one request for more than it has.
+            let mut whole = Vec::<u8>::new();
+            try_reserve(&mut whole, bytes)?;
+            core::hint::black_box(whole);
+        }
+        let mut to = Array::new(size)?;
+        to.allocate_all()?;
         if self.is_empty() {
             (self.array, self.resize) = (to, None);
             return Ok(());

@@ -1,4 +1,4 @@
-//! A value of each type that this release can serialize.
+//! A value of each type that this release can serialize, and calls that rely on type inference.
 //!
 //! `cargo xtask compat` builds it on the release and runs `write FOLDER`, then builds it on today's
 //! crates and runs `read FOLDER`. So it may use only what the release offers.
@@ -6,6 +6,7 @@
 use std::error::Error;
 use std::fmt::Debug;
 use std::fs;
+use std::iter::FusedIterator;
 use std::path::PathBuf;
 
 use redroot::adlist::List;
@@ -69,8 +70,35 @@ fn main() -> Result {
         return Err("give write or read, and a folder".into());
     };
     let samples = Samples { folder: folder.into(), is_writing: action == "write" };
+    inference();
     structures(&samples)?;
     objects(&samples)
+}
+
+/// Each of these stops compiling if a bound is loosened, or a type gains a second impl of a trait.
+fn inference() {
+    let mut map = Dict::<u64, u64>::from([(1, 2)]);
+    assert_eq!(map.get(&1_u8.into()), Some(&2));
+    assert!(map.contains_key(&"1".parse().unwrap()) && map.get_mut(&Default::default()).is_none());
+    assert_eq!(map[&1_u8.into()], 2);
+    assert_eq!(map.remove(&1_u8.into()), Some(2));
+    map.extend([(1_u8.into(), Default::default())]);
+
+    let mut names = Dict::<String, String>::new();
+    names.extend([Default::default()]);
+    assert!(names == names.clone().into_iter().collect());
+
+    fn opaque<'a>(it: impl FusedIterator<Item = &'a u64> + Clone + Send + Sync + Unpin) -> usize {
+        it.count()
+    }
+    let (mut a, b) = (DictSet::<u64>::from([1, 2]), DictSet::from([2]));
+    assert_eq!([opaque(a.difference(&b)), opaque(a.symmetric_difference(&b))], [1, 1]);
+    assert_eq!([opaque(a.intersection(&b)), opaque(a.union(&b))], [1, 2]);
+    assert!(a.contains(&1_u8.into()) && a.remove(&1_u8.into()));
+
+    let (string, bytes, boxed) = (Sds::from("a"), &b"a"[..], Box::<[u8]>::from(*b"a"));
+    assert!(bytes == string.as_ref() && *bytes == *boxed.as_ref() && boxed == bytes.into());
+    assert!(bytes != [] && bytes.to_vec() != vec![] && string <= "a".into());
 }
 
 fn structures(samples: &Samples) -> Result {

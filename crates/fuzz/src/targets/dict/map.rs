@@ -19,7 +19,9 @@ enum Op {
     Retain { below: u8 },
     Extract { below: u8 },
     Combine(Vec<u8>),
+    Assign(Vec<u8>, u8),
     Clear,
+    ClearKeepingCapacity,
 }
 
 struct Model {
@@ -76,7 +78,7 @@ impl Model {
                 sets!(|set| (set.insert(key), set.replace(value)));
             }
             Op::Extend(ref pairs) => {
-                map.extend(pairs.iter().copied());
+                map.extend(pairs);
                 std_map.extend(pairs.iter().copied());
                 set.extend(pairs.iter().map(|(key, _)| key));
                 std_set.extend(pairs.iter().map(|(key, _)| key));
@@ -94,6 +96,16 @@ impl Model {
                 maps!(|map| *map.entry(value).or_insert_with_key(|key| !key));
                 maps!(|map| *map.entry(!key).or_default());
                 maps!(|map| *map.entry(!value).insert_entry(key).get());
+                let key = key ^ value;
+                assert_eq!(
+                    map.entry_ref(&key).and_modify(|old| *old = !*old).or_insert(value),
+                    std_map.entry(key).and_modify(|old| *old = !*old).or_insert(value)
+                );
+                assert_eq!(map.try_insert(!key, value).is_ok(), !std_map.contains_key(&!key));
+                std_map.entry(!key).or_insert(value);
+                assert_eq!(*set.get_or_insert_with(&key, u8::clone), key);
+                set.entry(value).or_insert();
+                std_set.extend([key, value]);
             }
             Op::Toggle(key, value) => match (map.entry(key), std_map.entry(key)) {
                 (Entry::Occupied(ours), hash_map::Entry::Occupied(std)) => {
@@ -128,6 +140,23 @@ impl Model {
                     set.contains_batch(members).eq(members.iter().map(|m| std_set.contains(m)))
                 );
             }
+            Op::Assign(ref members, operator) => {
+                let (ours, std) =
+                    (&members.iter().copied().collect(), &members.iter().copied().collect());
+                let (assign, expected): (fn(&mut DictSet<u8>, &DictSet<u8>), _) = match operator % 4
+                {
+                    0 => (|a, b| *a |= b, &*std_set | std),
+                    1 => (|a, b| *a &= b, &*std_set & std),
+                    2 => (|a, b| *a ^= b, &*std_set ^ std),
+                    _ => (|a, b| *a -= b, &*std_set - std),
+                };
+                assign(set, ours);
+                *std_set = expected;
+            }
+            Op::ClearKeepingCapacity => {
+                map.clear_keeping_capacity();
+                std_map.clear();
+            }
             Op::Clear => {
                 maps!(|map| sorted(map.drain()));
                 sets!(|set| sorted(set.drain()));
@@ -154,7 +183,9 @@ fn op(input: &mut Input<'_>) -> Op {
         2 => Op::Extract { below: input.any() },
         2 => Op::Combine(input.vec(0..3, Input::any)),
         2 => Op::Combine(input.noise(0..200)),
+        2 => Op::Assign(input.noise(0..200), input.any()),
         1 => Op::Clear,
+        1 => Op::ClearKeepingCapacity,
     }
 }
 
