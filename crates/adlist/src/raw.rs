@@ -48,9 +48,12 @@ pub struct List<T> {
     owns: PhantomData<Box<Node<T>>>,
 }
 
-// SAFETY: a list owns its nodes alone, as a `Box` would. A handle holds no pointer to one.
+// SAFETY: a list owns its nodes alone, as a `Box` would. A handle holds no pointer to one. It does
+// share a reference count with the list, so this needs that count to be atomic.
+#[cfg(target_has_atomic = "ptr")]
 unsafe impl<T: Send> Send for List<T> {}
 // SAFETY: nothing is changed through `&List`, and it gives out only `&T`.
+#[cfg(target_has_atomic = "ptr")]
 unsafe impl<T: Sync> Sync for List<T> {}
 impl<T: UnwindSafe> UnwindSafe for List<T> {}
 

@@ -10,7 +10,10 @@
 //!
 //! Keeping all this beside the list leaves a node with its two links and nothing more.
 
-use alloc::sync::Arc;
+#[cfg(not(target_has_atomic = "ptr"))]
+use alloc::rc::Rc as Shared;
+#[cfg(target_has_atomic = "ptr")]
+use alloc::sync::Arc as Shared;
 use core::fmt;
 use core::hash::{Hash, Hasher};
 use core::ptr::NonNull;
@@ -30,14 +33,14 @@ use hashbrown::HashTable;
 /// ```
 #[derive(Clone)]
 pub struct Handle {
-    list: Arc<()>,
+    list: Shared<()>,
     address: usize,
     serial: u64,
 }
 
 impl PartialEq for Handle {
     fn eq(&self, other: &Self) -> bool {
-        Arc::ptr_eq(&self.list, &other.list) && self.serial == other.serial
+        Shared::ptr_eq(&self.list, &other.list) && self.serial == other.serial
     }
 }
 
@@ -45,13 +48,13 @@ impl Eq for Handle {}
 
 impl Hash for Handle {
     fn hash<H: Hasher>(&self, state: &mut H) {
-        (Arc::as_ptr(&self.list), self.serial).hash(state);
+        (Shared::as_ptr(&self.list), self.serial).hash(state);
     }
 }
 
 impl fmt::Debug for Handle {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let list = Arc::as_ptr(&self.list);
+        let list = Shared::as_ptr(&self.list);
         f.debug_struct("Handle").field("list", &list).field("serial", &self.serial).finish()
     }
 }
@@ -77,7 +80,7 @@ fn spread(address: usize) -> u64 {
 
 /// The nodes of one list that have handles.
 pub(crate) struct Registry {
-    name: Arc<()>,
+    name: Shared<()>,
     entries: HashTable<Entry>,
     /// Serial numbers used so far. At one a nanosecond they last for five centuries.
     issued: u64,
@@ -85,8 +88,8 @@ pub(crate) struct Registry {
 
 impl Default for Registry {
     fn default() -> Self {
-        // Not `Arc::default`, which is free to share one allocation among its callers.
-        Self { name: Arc::new(()), entries: HashTable::new(), issued: 0 }
+        // Not `default`, which is free to share one allocation among its callers.
+        Self { name: Shared::new(()), entries: HashTable::new(), issued: 0 }
     }
 }
 
@@ -112,13 +115,13 @@ impl Registry {
             self.issued += 1;
             Entry { node, serial: self.issued }
         });
-        Handle { list: Arc::clone(&self.name), address, serial: entry.get().serial }
+        Handle { list: Shared::clone(&self.name), address, serial: entry.get().serial }
     }
 
     /// Returns the node that `handle` names, if it is still here.
     #[inline]
     pub(crate) fn resolve(&self, handle: &Handle) -> Option<NonNull<()>> {
-        if !Arc::ptr_eq(&self.name, &handle.list) {
+        if !Shared::ptr_eq(&self.name, &handle.list) {
             return None;
         }
         let entry = self.entries.find(spread(handle.address), |e| e.serial == handle.serial)?;
