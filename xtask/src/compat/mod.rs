@@ -28,10 +28,10 @@ const RELEASES: [&str; 1] = ["01df1a3"];
 /// The functions that returned an `impl Trait` in the first release, and now return a named type. The
 /// comparison of signatures cannot judge that, so `samples/` holds each to its traits.
 const NAMED_SINCE: [&str; 4] = [
-    "dict::set::DictSet::difference",
-    "dict::set::DictSet::intersection",
-    "dict::set::DictSet::symmetric_difference",
-    "dict::set::DictSet::union",
+    "dict::DictSet::difference",
+    "dict::DictSet::intersection",
+    "dict::DictSet::symmetric_difference",
+    "dict::DictSet::union",
 ];
 
 /// Check that programs and data from each release still work with the files as they are now
