@@ -40,8 +40,8 @@ fn bytes_and_text_compare_from_either_side() {
         Sds: PartialEq<T>,
     {
         let [same, different] = ["ab", "ac"].map(|text| text.parse::<Sds>().unwrap());
-        assert!(*other == same && same == *other);
-        assert!(*other != different && different != *other);
+        assert_eq!([*other == same, same == *other], [true; 2]);
+        assert_eq!([*other == different, different == *other], [false; 2]);
     }
     check::<[u8]>(b"ab");
     check::<&[u8]>(&&b"ab"[..]);

@@ -82,7 +82,7 @@ fn inference() {
     assert!(map.contains_key(&"1".parse().unwrap()) && map.get_mut(&Default::default()).is_none());
     assert_eq!(map[&1_u8.into()], 2);
     assert_eq!(map.remove(&1_u8.into()), Some(2));
-    map.extend([(1_u8.into(), Default::default())]);
+    map.extend([(1, Default::default())]);
 
     let mut names = Dict::<String, String>::new();
     names.extend([Default::default()]);
@@ -98,7 +98,7 @@ fn inference() {
 
     let (string, bytes, boxed) = (Sds::from("a"), &b"a"[..], Box::<[u8]>::from(*b"a"));
     assert!(bytes == string.as_ref() && *bytes == *boxed.as_ref() && boxed == bytes.into());
-    assert!(bytes != [] && bytes.to_vec() != vec![] && string <= "a".into());
+    assert!(bytes != [1] && bytes.to_vec() != vec![1] && string <= "a".into());
 }
 
 fn structures(samples: &Samples) -> Result {

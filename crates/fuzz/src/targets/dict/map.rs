@@ -143,15 +143,12 @@ impl Model {
             Op::Assign(ref members, operator) => {
                 let (ours, std) =
                     (&members.iter().copied().collect(), &members.iter().copied().collect());
-                let (assign, expected): (fn(&mut DictSet<u8>, &DictSet<u8>), _) = match operator % 4
-                {
-                    0 => (|a, b| *a |= b, &*std_set | std),
-                    1 => (|a, b| *a &= b, &*std_set & std),
-                    2 => (|a, b| *a ^= b, &*std_set ^ std),
-                    _ => (|a, b| *a -= b, &*std_set - std),
+                match operator % 4 {
+                    0 => (*set |= ours, *std_set = &*std_set | std),
+                    1 => (*set &= ours, *std_set = &*std_set & std),
+                    2 => (*set ^= ours, *std_set = &*std_set ^ std),
+                    _ => (*set -= ours, *std_set = &*std_set - std),
                 };
-                assign(set, ours);
-                *std_set = expected;
             }
             Op::ClearKeepingCapacity => {
                 map.clear_keeping_capacity();
