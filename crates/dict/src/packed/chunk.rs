@@ -6,8 +6,9 @@
 #![allow(unsafe_code)]
 
 use core::marker::PhantomData;
+use core::mem::MaybeUninit;
+use core::ops::RangeInclusive;
 use core::ptr::NonNull;
-
 use core::{fmt, slice};
 
 use super::block::Block;
@@ -66,6 +67,10 @@ impl fmt::Debug for Record<'_> {
     }
 }
 
+/// Records of these sizes are written as two halves, which may overlap, and so without a call.
+const SHORT: RangeInclusive<usize> = HALF..=2 * HALF;
+const HALF: usize = 16;
+
 /// Writes a record of `size` bytes that begins as `kept` does, and goes on with zeros.
 ///
 /// # Safety
@@ -75,6 +80,10 @@ impl fmt::Debug for Record<'_> {
 unsafe fn fill(start: NonNull<u8>, size: usize, kept: Option<Record<'_>>) {
     // SAFETY: no more is copied than either side has.
     unsafe {
+        if kept.is_none() && SHORT.contains(&size) {
+            start.write_bytes(0, HALF);
+            return start.add(size - HALF).write_bytes(0, HALF);
+        }
         let kept = kept.map_or(0, |kept| {
             start.copy_from_nonoverlapping(kept.start, kept.size.min(size));
             kept.size.min(size)
@@ -208,7 +217,15 @@ impl Chunk {
         let to = self.start_mut(nth);
         let source = source.unwrap_or(self);
         let last = source.get(source.len.wrapping_sub(1).into()).expect("it has a record");
+        let size = last.size.min(self.size());
         // SAFETY: both records hold what is copied, and nobody shares the one that is written.
-        unsafe { to.copy_from(last.start, last.size.min(self.size())) };
+        unsafe {
+            if !SHORT.contains(&size) {
+                return to.copy_from(last.start, size);
+            }
+            type Half = MaybeUninit<[u8; HALF]>;
+            let halves = [0, size - HALF].map(|at| (at, last.start.add(at).cast::<Half>().read()));
+            halves.into_iter().for_each(|(at, half)| to.add(at).cast().write(half));
+        }
     }
 }

@@ -6,7 +6,6 @@
 //! a chunk of records too, so that whatever is freed can be used again.
 
 use alloc::boxed::Box;
-use alloc::vec;
 use alloc::vec::Vec;
 
 use super::chunk::Record;
@@ -17,6 +16,8 @@ use super::segment::{self, Segment};
 const PACE: usize = 32;
 /// From this many segments on, all have the full size.
 const MANY: usize = 16;
+/// Records of fewer bytes in all are likely to be in the processor's own cache.
+const CACHED_BYTES: usize = 256 << 10;
 
 /// Returns the part of a hash that puts it in order. Positions are less than [`END`].
 #[inline(always)]
@@ -39,15 +40,15 @@ impl<H: Fn(Record<'_>) -> u64> Hashes<'_, H> {
     fn of(&self, segment: &Segment) -> Vec<(u64, u32)> {
         /// How many records are on their way into the cache at a time.
         const AHEAD: usize = 24;
-        let mut entries = Vec::with_capacity(segment.len());
-        segment.ids().for_each(|id| entries.push((0, id)));
-        for nth in 0..entries.len() {
-            if let Some(later) = entries.get(nth + AHEAD).and_then(|it| self.0.get_short(it.1)) {
+        let (Self(records, hasher), ids) = (self, segment.ids());
+        let is_large = records.live_bytes >= CACHED_BYTES;
+        let mut ahead = ids.get(AHEAD..).filter(|_| is_large).unwrap_or_default().iter();
+        Vec::from_iter(ids.iter().map(|&id| {
+            if let Some(later) = ahead.next().and_then(|&id| records.get_short(id)) {
                 later.prefetch();
             }
-            entries[nth].0 = self.1(self.0.get(entries[nth].1));
-        }
-        entries
+            (hasher(records.get(id)), id)
+        }))
     }
 }
 
@@ -281,9 +282,10 @@ impl Index {
         };
         // All that calls the hasher comes first, so that one that panics has nothing half done.
         let [first, last] = [self.moved, end - 1].map(|position| next.locate(position).0);
-        let mut shares = vec![0; last + 1 - first];
-        entries.iter().for_each(|&(hash, _)| shares[next.locate(position(hash)).0 - first] += 1);
-        for (target, share) in (first..).zip(shares) {
+        for target in first..=last {
+            let is_its = |&&(hash, _): &&(u64, u32)| next.locate(position(hash)).0 == target;
+            let share =
+                if first == last { entries.len() } else { entries.iter().filter(is_its).count() };
             if target == next.segments.len() {
                 next.put(target, Segment::new(next.buckets));
             }
@@ -313,7 +315,7 @@ impl Index {
         for row in self.rows() {
             let mut heap_bytes = row.segments.capacity() * size_of::<Option<Segment>>();
             for segment in row.segments.iter().flatten() {
-                assert_eq!(segment.len(), segment.ids().count(), "a segment's length");
+                assert_eq!(segment.len(), segment.ids().len(), "a segment's length");
                 assert!(segment.slots() <= row.max_slots, "the bound on a segment's slots");
                 heap_bytes += segment.heap_bytes();
             }

@@ -40,7 +40,13 @@ pub struct PackedTable {
 
 #[inline]
 fn hasher(state: &DefaultHashBuilder) -> impl Fn(Record<'_>) -> u64 {
-    |record| state.hash_bytes(pair(record).0)
+    |record| {
+        by_length(
+            pair(record).0,
+            #[inline(always)]
+            |key| state.hash_bytes(key),
+        )
+    }
 }
 
 #[inline(always)]
@@ -72,6 +78,19 @@ fn has_key(record: Record<'_>, key: &[u8]) -> bool {
         record.bytes().get(..=key.len()),
         Some([len, found @ ..]) if usize::from(*len) == key.len() && ends(found) == ends(key)
     )
+}
+
+/// Copies the commonest lengths as two words, without a call.
+#[inline(always)]
+fn copy(from: &[u8], to: &mut [u8]) {
+    match from.len() {
+        0 => {}
+        len @ 8..=16 => {
+            to[..8].copy_from_slice(&from[..8]);
+            to[len - 8..len].copy_from_slice(&from[len - 8..]);
+        }
+        _ => to.copy_from_slice(from),
+    }
 }
 
 /// Compiles `lookup` twice, so that keys of up to two words are hashed and compared with no loop or call.
@@ -211,10 +230,9 @@ impl PackedTable {
         if header.len() > 1 {
             header[1..].copy_from_slice(&key.len().to_ne_bytes());
         }
-        rest[..key.len()].copy_from_slice(key);
-        if !value.is_empty() {
-            rest[key.len()..].copy_from_slice(value);
-        }
+        let (for_key, for_value) = rest.split_at_mut(key.len());
+        copy(key, for_key);
+        copy(value, for_value);
         old.is_none()
     }
 
@@ -227,9 +245,15 @@ impl PackedTable {
     }
 
     fn delete(&mut self, key: &[u8]) -> bool {
-        let hash = self.state.hash_bytes(key);
-        let found = self.find(hash, key).map(Record::id);
-        found.map(|id| self.raw.remove(hash, id, hasher(&self.state))).is_some()
+        let found = by_length(
+            key,
+            #[inline(always)]
+            |key| {
+                let hash = self.state.hash_bytes(key);
+                self.find(hash, key).map(|record| (hash, record.id()))
+            },
+        );
+        found.map(|(hash, id)| self.raw.remove(hash, id, hasher(&self.state))).is_some()
     }
 
     /// Removes every key, and frees all memory.

@@ -107,7 +107,7 @@ impl RawTable {
         let bucket = segment.home_bucket(fraction);
         match bucket.first_match(hash).map(|id| self.records.get_short(id)) {
             Some(Some(record)) if accept(record) => Some(record),
-            None if !bucket.has_overflowed() => None,
+            None if !bucket.may_have_passed(hash) => None,
             _ => self.search(hash, accept),
         }
     }

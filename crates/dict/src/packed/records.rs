@@ -270,23 +270,24 @@ impl Records {
         let chunk = &mut self.chunks[tail];
         chunk.pop();
         self.live_bytes -= chunk.size();
+        let (size, used) = (chunk.size(), chunk.len() * chunk.size());
         // A class with more chunks than this cannot have a quarter to spare.
-        if chunk.len() == 0 || chunk.depth < 4 {
+        let is_sparse = chunk.depth < 4 && {
+            let class_bytes = used + usize::from(chunk.depth) * full_capacity(size);
+            chunk.capacity() - used > size + class_bytes / 4
+        };
+        if used == 0 || is_sparse {
             self.shrink_class(tail as u32);
         }
     }
 
-    /// Frees the last chunk of a class if it is empty, or its spare room if that is a quarter of the class.
+    /// Frees the last chunk of a class if it is empty, and otherwise most of its spare room.
     #[inline(never)]
     fn shrink_class(&mut self, number: u32) {
         let chunk = &self.chunks[number as usize];
         let (size, len, capacity) = (chunk.size(), chunk.len(), chunk.capacity());
         if len > 0 {
-            let class_bytes = len * size + usize::from(chunk.depth) * full_capacity(size);
-            if capacity - len * size > size + class_bytes / 4 {
-                self.set_capacity(number, capacity_for(size, len, chunk.depth));
-            }
-            return;
+            return self.set_capacity(number, capacity_for(size, len, chunk.depth));
         }
         let class = self.class(size).expect("the chunk has a class");
         match chunk.previous {

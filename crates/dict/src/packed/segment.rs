@@ -1,11 +1,12 @@
 //! One piece of the index: from a hash to the ids of the records that may have it.
 //!
 //! A bucket is one cache line, with a byte of hash and an id for each of 12 slots. An entry that finds
-//! its home bucket full goes on to the next. Each bucket counts the entries that have passed it, so a
-//! search ends at the first with none, and a removal needs no tombstone.
+//! its home bucket full goes on to the next. Each bucket counts the entries that have passed it, and
+//! keeps a filter of their tags. So most searches end at the first bucket, and a removal needs no tombstone.
 //!
 //! The tag is the low byte of a hash. Its home is a *fraction* of the way along the segment, in 2³²nds.
 
+use alloc::vec::Vec;
 use core::iter;
 
 use super::block::Array;
@@ -39,28 +40,28 @@ pub(super) fn rounded(buckets: usize) -> usize {
 #[derive(Clone, Copy)]
 #[repr(C, align(64))]
 pub(super) struct Bucket {
-    /// The tags, and then the bytes of a [`State`].
-    tags: [u8; LANES],
+    /// The tags, of which those in use come first, and then the three fields below. One load reads it all.
+    head: [u8; LANES],
     ids: [u32; SLOTS],
 }
 
-/// A bit for each slot that is in use; one for each whose entry has another home; and in the top byte,
-/// the count of entries that have passed.
-type State = u32;
+/// Two bytes: a bit for each slot whose entry has another home, and above those the number of slots in use.
+const STATE: usize = SLOTS;
+/// A bit for each tag that has passed since the count was last zero.
+const FILTER: usize = STATE + 2;
+/// The count of entries that have passed.
+const PASSED: usize = FILTER + 1;
 
 /// The number of a bucket, and of a slot in it.
 pub(super) type Slot = (usize, usize);
 
-const DISPLACED_AT: usize = SLOTS;
-const PASSED_AT: usize = 2 * SLOTS;
-
 impl Bucket {
-    const EMPTY: Self = Self { tags: [0; LANES], ids: [NO_ID; SLOTS] };
+    const EMPTY: Self = Self { head: [0; LANES], ids: [NO_ID; SLOTS] };
 
     /// Returns the slots that have the tag of `hash`, as bits. Some may be empty.
     #[inline(always)]
     fn matching(&self, hash: u64) -> u32 {
-        u32::from(lanes_equal(&self.tags, tag(hash))) & ALL_SLOTS
+        u32::from(lanes_equal(&self.head, tag(hash))) & ALL_SLOTS
     }
 
     /// Returns the id in the first of those, which may be no record's.
@@ -70,45 +71,74 @@ impl Bucket {
     }
 
     #[inline(always)]
-    fn state(&self) -> State {
-        State::from_le_bytes(*self.tags.last_chunk().expect("four bytes are left"))
+    fn state(&self) -> u16 {
+        u16::from_le_bytes([self.head[STATE], self.head[STATE + 1]])
     }
 
     #[inline(always)]
-    fn set_state(&mut self, state: State) {
-        self.tags[SLOTS..].copy_from_slice(&state.to_le_bytes());
+    fn set_state(&mut self, state: u16) {
+        self.head[STATE..FILTER].copy_from_slice(&state.to_le_bytes());
     }
 
-    /// Returns whether a search has to go on to the next bucket.
+    /// Returns whether a search for `hash` has to go on to the next bucket.
     #[inline(always)]
-    pub(super) fn has_overflowed(&self) -> bool {
-        self.state() >> PASSED_AT != 0
+    pub(super) fn may_have_passed(&self, hash: u64) -> bool {
+        u32::from(self.head[FILTER]) >> (tag(hash) % 8) & 1 != 0
     }
 
-    /// Counts an entry that has passed, or one fewer. A count that has reached its limit is no longer
-    /// exact, and so stays there.
     #[inline]
-    fn count_passing(&mut self, change: i32) {
-        if self.state() >> PASSED_AT != u8::MAX.into() {
-            self.set_state(self.state().wrapping_add_signed(change << PASSED_AT));
+    fn has_overflowed(&self) -> bool {
+        self.head[PASSED] != 0
+    }
+
+    #[inline]
+    fn count_passing(&mut self, hash: u64) {
+        self.head[PASSED] = self.head[PASSED].saturating_add(1);
+        self.head[FILTER] |= 1 << (tag(hash) % 8);
+    }
+
+    /// A count that has reached its limit is no longer exact, and so stays there.
+    #[inline]
+    fn uncount_passing(&mut self) {
+        self.head[PASSED] -= u8::from(self.head[PASSED] != u8::MAX);
+        if !self.has_overflowed() {
+            self.head[FILTER] = 0;
         }
     }
 
     #[inline(always)]
+    fn len(&self) -> usize {
+        usize::from(self.state() >> SLOTS)
+    }
+
+    #[inline(always)]
     fn occupied(&self) -> u32 {
-        self.state() & ALL_SLOTS
+        (1 << self.len()) - 1
     }
 
     #[inline]
     fn displaced(&self) -> u32 {
-        self.state() >> DISPLACED_AT & ALL_SLOTS
+        u32::from(self.state()) & ALL_SLOTS
     }
 
-    /// Fills an empty slot or empties a full one.
+    /// Fills the first empty slot, if there is one.
     #[inline(always)]
-    fn toggle(&mut self, lane: usize, is_displaced: bool, (tag, id): (u8, u32)) {
-        (self.tags[lane], self.ids[lane]) = (tag, id);
-        self.set_state(self.state() ^ (1 | State::from(is_displaced) << DISPLACED_AT) << lane);
+    fn push(&mut self, hash: u64, id: u32, is_displaced: bool) -> bool {
+        let (lane, state) = (self.len(), self.state());
+        if lane < SLOTS {
+            (self.head[lane], self.ids[lane]) = (tag(hash), id);
+            self.set_state(state + (1 << SLOTS) + (u16::from(is_displaced) << lane));
+        }
+        lane < SLOTS
+    }
+
+    /// Moves the last entry over the one in `lane`.
+    #[inline(always)]
+    fn swap_remove(&mut self, lane: usize) {
+        let (last, state) = (self.len() - 1, self.state() - (1 << SLOTS));
+        (self.head[lane], self.ids[lane]) = (self.head[last], self.ids[last]);
+        (self.head[last], self.ids[last]) = (0, NO_ID);
+        self.set_state((state & !(1 << lane) | (state >> last & 1) << lane) & !(1 << last));
     }
 
     #[inline]
@@ -139,6 +169,16 @@ fn home(buckets: &[Bucket], fraction: u32) -> usize {
 #[inline]
 fn next(buckets: &[Bucket], bucket: usize) -> usize {
     if bucket + 1 == buckets.len() { 0 } else { bucket + 1 }
+}
+
+#[inline(always)]
+fn insert(buckets: &mut [Bucket], fraction: u32, hash: u64, id: u32) {
+    let home = home(buckets, fraction);
+    let mut at = home;
+    while !buckets[at].push(hash, id, at != home) {
+        buckets[at].count_passing(hash);
+        at = next(buckets, at);
+    }
 }
 
 /// Its buckets, with the count of its entries.
@@ -173,12 +213,19 @@ impl Segment {
     /// Returns the id in the `nth` of all slots, if there is such a slot and it is in use.
     pub(super) fn get(&self, nth: usize) -> Option<u32> {
         let (bucket, lane) = (self.0.get(nth / SLOTS)?, nth % SLOTS);
-        (bucket.occupied() >> lane & 1 == 1).then(|| bucket.ids[lane])
+        (lane < bucket.len()).then(|| bucket.ids[lane])
     }
 
-    #[inline]
-    pub(super) fn ids(&self) -> impl Iterator<Item = u32> {
-        self.0.iter().flat_map(|bucket| bucket.ids(bucket.occupied()))
+    /// Returns the ids of its entries.
+    pub(super) fn ids(&self) -> Vec<u32> {
+        let mut ids = Vec::with_capacity(self.len() + SLOTS);
+        for bucket in &*self.0 {
+            // Copying every slot leaves no branch to mispredict.
+            let len = ids.len() + bucket.len();
+            ids.extend_from_slice(&bucket.ids);
+            ids.truncate(len);
+        }
+        ids
     }
 
     #[inline(always)]
@@ -209,15 +256,24 @@ impl Segment {
                 }
             }
             at = next(buckets, at);
-            if !bucket.has_overflowed() || at == home {
+            if !bucket.may_have_passed(hash) || at == home {
                 return None;
             }
         }
     }
 
     /// Returns the bucket and the slot of an entry.
-    #[inline]
+    #[inline(always)]
     pub(super) fn slot_of(&self, fraction: u32, hash: u64, id: u32) -> Slot {
+        let at = home(&self.0, fraction);
+        match bits(self.0[at].matching(hash)).next() {
+            Some(lane) if self.0[at].ids[lane] == id => (at, lane),
+            _ => self.search_for(fraction, hash, id),
+        }
+    }
+
+    #[cold]
+    fn search_for(&self, fraction: u32, hash: u64, id: u32) -> Slot {
         self.find(fraction, hash, |slot, found| (found == id).then_some(slot))
             .expect("a record has this id and this hash")
     }
@@ -226,17 +282,7 @@ impl Segment {
     #[inline(always)]
     pub(super) fn insert(&mut self, fraction: u32, hash: u64, id: u32) {
         self.0.count += 1;
-        let buckets = self.0.make_mut();
-        let home = home(buckets, fraction);
-        let mut at = home;
-        loop {
-            let bucket = &mut buckets[at];
-            if let Some(lane) = bits(bucket.occupied() ^ ALL_SLOTS).next() {
-                return bucket.toggle(lane, at != home, (tag(hash), id));
-            }
-            bucket.count_passing(1);
-            at = next(buckets, at);
-        }
+        insert(self.0.make_mut(), fraction, hash, id);
     }
 
     #[inline]
@@ -249,10 +295,9 @@ impl Segment {
         self.0.count -= 1;
         let buckets = self.0.make_mut();
         let mut at = home(buckets, fraction);
-
-        buckets[bucket].toggle(lane, at != bucket, (0, NO_ID));
+        buckets[bucket].swap_remove(lane);
         while at != bucket {
-            buckets[at].count_passing(-1);
+            buckets[at].uncount_passing();
             at = next(buckets, at);
         }
     }
