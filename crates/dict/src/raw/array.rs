@@ -6,6 +6,7 @@ use alloc::alloc::{Layout, alloc_zeroed};
 use alloc::boxed::Box;
 use alloc::vec::{self, Vec};
 use core::iter::{self, Chain, Once};
+use core::ops::Range;
 use core::{ptr, slice};
 
 use super::bucket::{Bucket, BucketMut, Place};
@@ -13,6 +14,9 @@ use super::chain::Chains;
 use super::segment::{SEGMENT_BUCKETS, SEGMENT_SLOTS, Segment};
 use crate::TryReserveError;
 use crate::tags::{LANES, Tag};
+
+/// The slots of a table that the processor's caches are likely to hold.
+const CACHED_BYTES: usize = 4 << 20;
 
 /// The number of slots in an array: zero, or a power of two from four up.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -53,6 +57,7 @@ impl Size {
         (hash as u32 & self.mask) as usize
     }
 
+    #[inline]
     pub(crate) fn segments(self) -> usize {
         self.buckets().div_ceil(SEGMENT_BUCKETS)
     }
@@ -176,6 +181,13 @@ impl<T> Array<T> {
         self.totals.bytes
     }
 
+    /// Returns whether it is likely to be too large for the processor's own caches. In a smaller one a
+    /// prefetch only pushes out what will be needed.
+    #[inline(always)]
+    pub(crate) fn is_large(&self) -> bool {
+        self.size.mask as usize >= CACHED_BYTES / LANES / size_of::<T>().max(1)
+    }
+
     pub(super) fn segments(&self) -> &[Option<Segment<T>>] {
         self.directory.all()
     }
@@ -285,24 +297,49 @@ impl<T> Array<T> {
     /// lands in a segment that the caller expected.
     #[inline]
     pub(crate) fn move_bucket(&mut self, index: usize, hashes: &[u32], to: &mut Self) {
-        let buckets = self.size.buckets();
         let revealed = !self.size.mask;
         let Some(mut from) = self.bucket_mut(index as u64) else { return };
         let mut hashes = hashes.iter().map(|hash| u64::from(hash & revealed) | index as u64);
         let mut next = || hashes.next().unwrap_or(index as u64);
-
-        if to.size.buckets() == 2 * buckets
-            && let Some(low) = to.bucket(index as u64)
-            && let Some(high) = to.bucket((index + buckets) as u64)
-        {
-            // SAFETY: `to` is borrowed mutably, and the halves are not used again.
-            unsafe { from.split_slots([low, high], || next() & buckets as u64 != 0) }
-        }
         let mut put = |tag, value| {
             to.bucket_mut(next()).expect("the segment is allocated").insert(tag, value);
         };
         from.drain_slots(&mut put);
         from.drain_chain(&mut put);
+    }
+
+    /// Moves a bucket's entries to an array of twice the size, and returns how many there were. It moves
+    /// none if the array has another size, or if some would be chained there.
+    #[inline]
+    pub(crate) fn split_bucket(
+        &mut self,
+        index: usize,
+        hasher: impl Fn(&T) -> u64,
+        to: &mut Self,
+    ) -> Option<usize> {
+        let buckets = self.size.buckets();
+        if to.size.buckets() != 2 * buckets {
+            return None;
+        }
+        let halves = [to.bucket(index as u64)?, to.bucket((index + buckets) as u64)?];
+        let mut from = self.bucket_mut(index as u64)?;
+        // SAFETY: the halves lie `buckets` apart, `to` is borrowed mutably, and they are not used again.
+        unsafe { from.split(halves, |value| hasher(value) & buckets as u64 != 0) }
+    }
+
+    /// Moves the entries of some buckets of one segment to an array that has no more buckets, and returns
+    /// how many there were. No bits of a hash are revealed, so it needs none.
+    #[inline]
+    pub(crate) fn merge_buckets(&mut self, buckets: Range<usize>, to: &mut Self) -> usize {
+        let (segment, start) = (buckets.start / SEGMENT_BUCKETS, buckets.start % SEGMENT_BUCKETS);
+        let Some(from) = &mut self.directory.all_mut()[segment] else { return 0 };
+        let mut moved = 0;
+        from.drain(start..start + buckets.len(), |bucket, tag, value| {
+            let index = (segment * SEGMENT_BUCKETS + bucket) as u64;
+            to.bucket_mut(index).expect("the segment is allocated").insert(tag, value);
+            moved += 1;
+        });
+        moved
     }
 
     /// Returns how many positions there are. Each entry has exactly one, and the rest are vacant.

@@ -2,11 +2,14 @@
 
 #![allow(unsafe_code)]
 
+use core::hint::select_unpredictable;
 use core::marker::PhantomData;
+use core::mem;
 use core::ptr::NonNull;
 
 use super::array::Totals;
 use super::chain::{Chains, Node};
+use super::sanitizer;
 use super::segment::{Address, Header, Segment};
 use crate::tags::{LANES, Lanes, Tag, Tags, prefetch};
 
@@ -86,38 +89,57 @@ impl<'a, T> Bucket<'a, T> {
         }
     }
 
+    /// Finds the entry with this hash for which `eq` holds. `prefetch` runs if any tag matches.
     #[inline(always)]
-    pub(crate) fn find(self, hash: u64, eq: impl FnMut(&T) -> bool) -> Option<(Place, &'a T)> {
-        self.find_with(hash, eq, Self::prefetch_slots)
-    }
-
-    /// Does `find` with another way to load the slots, which runs if any tag matches.
-    #[inline(always)]
-    pub(crate) fn find_with(
+    pub(crate) fn find(
         self,
         hash: u64,
         mut eq: impl FnMut(&T) -> bool,
         prefetch: impl FnOnce(Self),
     ) -> Option<(Place, &'a T)> {
-        let (header, tag) = (self.header(), Tag::of(hash));
-        let mut matches = header.tags.matching(tag);
-        if let Some(mut lane) = matches.next() {
-            prefetch(self);
-            loop {
-                // SAFETY: a hash's tag is an occupied one, so the slot is initialised.
-                let value = unsafe { self.address.slot(self.index, lane).as_ref() };
-                if eq(value) {
-                    return Some((Place::Lane(lane), value));
-                }
-                core::hint::cold_path();
-                let Some(next) = matches.next() else { break };
-                lane = next;
-            }
+        if let Some((lane, value)) = self.find_in_slots(hash, &mut eq, prefetch) {
+            return Some((Place::Lane(lane), value));
         }
-        if !header.head.may_hold(tag) {
+        if !self.header().head.may_hold(Tag::of(hash)) {
             return None;
         }
-        self.find_chained(tag, eq)
+        self.find_chained(Tag::of(hash), eq)
+    }
+
+    /// Returns the first entry in the slots that has the tag of `hash`.
+    #[inline(always)]
+    pub(crate) fn first_match(self, hash: u64, prefetch: impl FnOnce(Self)) -> Option<&'a T> {
+        let lane = self.header().tags.matching_hash(hash).next()?;
+        prefetch(self);
+        // SAFETY: a hash's tag is an occupied one, so the slot is initialised.
+        Some(unsafe { self.address.slot(self.index, lane).as_ref() })
+    }
+
+    /// Returns whether an entry with this hash may be on the chain.
+    #[inline(always)]
+    pub(crate) fn may_chain(self, hash: u64) -> bool {
+        self.header().head.may_hold(Tag::of(hash))
+    }
+
+    #[inline(always)]
+    fn find_in_slots(
+        self,
+        hash: u64,
+        mut eq: impl FnMut(&T) -> bool,
+        prefetch: impl FnOnce(Self),
+    ) -> Option<(usize, &'a T)> {
+        let mut matches = self.header().tags.matching_hash(hash);
+        let mut lane = matches.next()?;
+        prefetch(self);
+        loop {
+            // SAFETY: a hash's tag is an occupied one, so the slot is initialised.
+            let value = unsafe { self.address.slot(self.index, lane).as_ref() };
+            if eq(value) {
+                return Some((lane, value));
+            }
+            core::hint::cold_path();
+            lane = matches.next()?;
+        }
     }
 
     #[cold]
@@ -157,7 +179,7 @@ impl<'a, T> Bucket<'a, T> {
     /// Starts loading the first entry that `find` would compare.
     #[inline]
     pub(crate) fn prefetch_match(self, hash: u64) {
-        if let Some(lane) = self.header().tags.matching(Tag::of(hash)).next() {
+        if let Some(lane) = self.header().tags.matching_hash(hash).next() {
             // SAFETY: an occupied slot exists.
             prefetch_whole(unsafe { self.address.slot(self.index, lane) }.as_ptr());
         }
@@ -271,6 +293,57 @@ impl<'a, T> BucketMut<'a, T> {
         (Place::Node(node), &mut chains.nodes[node].value)
     }
 
+    /// Adds `value`, unless an entry is the `same`. Then it returns that entry, and `value` too.
+    #[inline(always)]
+    pub(crate) fn try_insert(
+        mut self,
+        hash: u64,
+        value: T,
+        same: impl Fn(&T, &T) -> bool,
+    ) -> Result<(), (&'a mut T, T)> {
+        let vacancy = self.tags().matching(Tag::EMPTY).next();
+        if let Some((lane, _)) = self.shared().find_in_slots(hash, |it| same(&value, it), |_| ()) {
+            // SAFETY: the slot is occupied, and `self` gives up its borrow.
+            return Err((unsafe { self.address.slot(self.index, lane).as_mut() }, value));
+        }
+        // Only a full bucket has a chain.
+        let Some(lane) = vacancy else {
+            core::hint::cold_path();
+            if let Some((place, _)) =
+                self.shared().find_chained(Tag::of(hash), |it| same(&value, it))
+            {
+                return Err((self.into_mut(place).expect("the place is occupied"), value));
+            }
+            Self::overflow(self.address, self.index, self.totals, Tag::of(hash), value);
+            return Ok(());
+        };
+        self.tags().set(lane, Tag::of(hash));
+        // SAFETY: an empty slot exists.
+        unsafe { self.address.put(self.index, lane, value) };
+        Ok(())
+    }
+
+    /// Removes the entry with this hash for which `eq` holds.
+    #[inline(always)]
+    pub(crate) fn find_and_remove(
+        mut self,
+        hash: u64,
+        eq: impl FnMut(&T) -> bool,
+        prefetch: impl FnOnce(Bucket<'_, T>),
+    ) -> Option<T> {
+        match self.shared().find(hash, eq, prefetch)?.0 {
+            Place::Lane(lane) if self.shared().header().head.first().is_none() => {
+                self.tags().set(lane, Tag::EMPTY);
+                // SAFETY: the tag was occupied, and no longer claims the value.
+                Some(unsafe { self.address.take(self.index, lane) })
+            }
+            place => {
+                core::hint::cold_path();
+                self.remove(place)
+            }
+        }
+    }
+
     /// Removes an entry. A slot that it frees goes to the newest entry on the chain.
     #[inline]
     pub(crate) fn remove(mut self, place: Place) -> Option<T> {
@@ -290,15 +363,25 @@ impl<'a, T> BucketMut<'a, T> {
         Some(unsafe { self.address.take(self.index, lane) })
     }
 
-    #[cold]
+    #[inline(always)]
     fn unchain(&mut self, node: usize) -> Node<T> {
+        #[cold]
+        fn unchain<T>(
+            headers: &mut [Header],
+            chains: &mut Chains<T>,
+            totals: &mut Totals,
+            node: usize,
+        ) -> Node<T> {
+            let before = chains.heap_bytes();
+            let node = chains.remove(headers, node);
+            chains.trim();
+            totals.note(before, chains);
+            node
+        }
+
         // SAFETY: the segment is borrowed mutably, and the references end with this call.
         let (headers, chains) = unsafe { self.address.parts() };
-        let before = chains.heap_bytes();
-        let node = chains.remove(headers, node);
-        chains.trim();
-        self.totals.note(before, chains);
-        node
+        unchain(headers, chains, self.totals, node)
     }
 
     /// Takes out the entries in the slots, lowest first.
@@ -323,33 +406,68 @@ impl<'a, T> BucketMut<'a, T> {
         }
     }
 
-    /// Deals the entries in the slots to two empty buckets, as `side` says of each in turn.
+    /// Deals the entries to two empty buckets, as `is_high` says of each, and returns how many there
+    /// were. If they do not fit in the slots there, or `is_high` panics, nothing has moved.
     ///
     /// This is what doubling spends its time on. Counting the free slots, instead of searching for
     /// them, leaves no branch to mispredict and no wide load waiting on a narrow store.
     ///
     /// # Safety
     ///
-    /// Nothing else may use the two halves during the call.
+    /// The two halves must differ, and nothing else may use them during the call.
     #[inline]
-    pub(super) unsafe fn split_slots(
+    pub(super) unsafe fn split(
         &mut self,
         halves: [Bucket<'_, T>; 2],
-        mut side: impl FnMut() -> bool,
-    ) {
+        is_high: impl Fn(&T) -> bool,
+    ) -> Option<usize> {
         let vacant = Tags::vacant(LANES);
         assert!(halves.iter().all(|half| half.header().tags == vacant));
-        let (mut low, mut high) = (0, 0);
-        self.drain_slots(|tag, value| {
-            let side = side();
-            let half = halves[usize::from(side)];
-            let lane = core::hint::select_unpredictable(side, high, low) % LANES;
-            (low, high) = (low + usize::from(!side), high + usize::from(side));
-            // SAFETY: each half has all sixteen slots, and the caller lends it exclusively.
+        // SAFETY: each half has all sixteen slots.
+        let [low, high] = halves.map(|half| unsafe { half.address.slot(half.index, 0) });
+
+        // The copies own nothing until the halves get their tags.
+        let (mut tags, mut lens) = ([vacant; 2], (0, 0));
+        let mut copy = |tag, value: &T| {
+            let is_high = is_high(value);
+            let (first, len) = select_unpredictable(is_high, (high, lens.1), (low, lens.0));
+            lens = (lens.0 + usize::from(!is_high), lens.1 + usize::from(is_high));
+            tags[usize::from(is_high)].set(len % LANES, tag);
+            // SAFETY: the slot exists and is empty, and the caller lends it exclusively.
             unsafe {
-                half.address.put(half.index, lane, value);
-                half.address.header(half.index).as_mut().tags.set(lane, tag);
+                let slot = first.sub(len % LANES);
+                sanitizer::unpoison(slot);
+                slot.copy_from_nonoverlapping(NonNull::from(value), 1);
             }
-        });
+        };
+        let from = self.shared();
+        let header = from.header();
+        for lane in header.tags.occupied() {
+            // SAFETY: an occupied slot is initialised.
+            copy(header.tags.get(lane), unsafe { from.address.slot(from.index, lane).as_ref() });
+        }
+        if header.head.first().is_some() {
+            from.chains().walk(header.head).for_each(|(_, node)| copy(node.tag, &node.value));
+            if lens.0.max(lens.1) > LANES {
+                return None;
+            }
+            self.drain_chain(|_, value| mem::forget(value));
+        }
+        // SAFETY: the slots that these tags claim hold the copies, and the originals are given up.
+        unsafe {
+            self.forget_slots();
+            for (half, tags) in halves.into_iter().zip(tags) {
+                half.address.header(half.index).as_mut().tags = tags;
+            }
+        }
+        Some(lens.0 + lens.1)
+    }
+
+    #[inline]
+    fn forget_slots(&mut self) {
+        if cfg!(redroot_asan) {
+            self.drain_slots(|_, value| mem::forget(value));
+        }
+        self.tags().clear();
     }
 }

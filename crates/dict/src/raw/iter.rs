@@ -24,6 +24,7 @@ impl<'a, T> Walk<'a, T> {
         Self { slots: Slots::none(), segments: first.iter().chain(second) }
     }
 
+    #[inline]
     fn next_segment(&mut self) -> Option<&'a Segment<T>> {
         let segment = self.segments.find_map(Option::as_ref)?;
         self.slots = Slots::of(segment);
@@ -69,6 +70,7 @@ impl<'a, T> Iterator for Entries<'a, T> {
             if let Some(value) = unsafe { self.walk.slots.next().map(|slot| slot.as_ref()) } {
                 return Some(value);
             }
+            core::hint::cold_path();
             if let Some(node) = self.nodes.next() {
                 return Some(&node.value);
             }
@@ -116,6 +118,7 @@ impl<'a, T> Iterator for EntriesMut<'a, T> {
             if let Some(value) = unsafe { self.walk.slots.next().map(|mut slot| slot.as_mut()) } {
                 return Some(value);
             }
+            core::hint::cold_path();
             if let Some(node) = self.nodes.next() {
                 return Some(&mut node.value);
             }

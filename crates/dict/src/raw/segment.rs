@@ -15,6 +15,7 @@
 
 use alloc::alloc::{Layout, alloc, dealloc};
 use core::marker::PhantomData;
+use core::ops::Range;
 use core::panic::UnwindSafe;
 use core::ptr::NonNull;
 use core::slice;
@@ -22,7 +23,7 @@ use core::slice;
 use super::chain::{Chains, Head};
 use super::sanitizer;
 use crate::TryReserveError;
-use crate::tags::{LANES, Lanes, Tag, Tags};
+use crate::tags::{LANES, Tag, Tags};
 
 /// The number of buckets in a full segment. A node names its bucket in one byte.
 pub(crate) const SEGMENT_BUCKETS: usize = 256;
@@ -75,7 +76,7 @@ impl<T> Address<T> {
     #[inline]
     pub(super) unsafe fn slot(self, bucket: usize, lane: usize) -> NonNull<T> {
         // SAFETY: the slots end where the centre starts.
-        unsafe { self.0.cast::<T>().sub(bucket * LANES + lane + 1) }
+        unsafe { self.0.cast::<T>().sub(bucket * LANES).sub(lane).sub(1) }
     }
 
     /// Moves `value` into a slot, and returns the slot.
@@ -197,6 +198,7 @@ impl<T> Segment<T> {
         unsafe { self.0.parts().1 }
     }
 
+    #[inline]
     pub(super) fn headers(&self) -> &[Header] {
         // SAFETY: `new` wrote this many headers, and `self` is borrowed.
         unsafe { slice::from_raw_parts(self.0.header(0).as_ptr(), self.slots().div_ceil(LANES)) }
@@ -228,6 +230,31 @@ impl<T> Segment<T> {
         chains.nodes.pop().map(|node| node.value)
     }
 
+    /// Takes out the entries of some buckets, each with its bucket and its tag.
+    #[inline]
+    pub(super) fn drain(&mut self, buckets: Range<usize>, mut take: impl FnMut(usize, Tag, T)) {
+        let mut slots = Slots::within(self, buckets.clone());
+        // SAFETY: `self` is borrowed mutably, and only tags that have come up are changed. Each then no
+        // longer claims its value.
+        unsafe {
+            while let Some((group, nth)) = slots.next_place() {
+                let (bucket, lane) = (group + nth / LANES, nth % LANES);
+                let tags = &mut self.0.header(bucket).as_mut().tags;
+                let tag = tags.get(lane);
+                tags.set(lane, Tag::EMPTY);
+                take(bucket, tag, self.0.take(bucket, lane));
+            }
+        }
+        // SAFETY: `self` is borrowed mutably.
+        let (headers, chains) = unsafe { self.0.parts() };
+        for bucket in if chains.nodes.is_empty() { 0..0 } else { buckets } {
+            while headers[bucket].head.first().is_some() {
+                let node = chains.pop(headers, bucket);
+                take(bucket, node.tag, node.value);
+            }
+        }
+    }
+
     /// Drops every entry. If that panics, the segment is only good for dropping.
     pub(super) fn clear(&mut self) {
         let mut from = 0;
@@ -249,15 +276,18 @@ impl<T: Clone> Clone for Segment<T> {
         // SAFETY: nothing else knows of `copy`.
         let (headers, chains) = unsafe { copy.0.parts() };
         *chains = self.chains().clone();
-        for (bucket, (from, to)) in self.headers().iter().zip(headers).enumerate() {
-            to.head = from.head;
-            for lane in from.tags.occupied() {
-                // SAFETY: the source is occupied, and the copy has the same slots. The tag is set
-                // afterwards, so that a panic drops exactly the finished clones.
-                unsafe { copy.0.put(bucket, lane, self.0.slot(bucket, lane).as_ref().clone()) };
-                to.tags.set(lane, from.tags.get(lane));
+        let mut slots = Slots::of(self);
+        // SAFETY: the source is borrowed, and the copy has the same slots.
+        while let Some((group, nth)) = unsafe { slots.next_place() } {
+            // SAFETY: as above, and that slot is occupied.
+            unsafe { copy.0.put(group, nth, self.0.slot(group, nth).as_ref().clone()) };
+            // A panic then drops exactly the finished clones.
+            if core::mem::needs_drop::<T>() {
+                let (bucket, lane) = (group + nth / LANES, nth % LANES);
+                headers[bucket].tags.set(lane, self.headers()[bucket].tags.get(lane));
             }
         }
+        headers.copy_from_slice(self.headers());
         copy
     }
 }
@@ -298,45 +328,71 @@ impl<T> Drop for Segment<T> {
 }
 
 /// Walks the occupied slots of a segment, without borrowing it.
+///
+/// It reads the tags of four buckets at a time. The end of each such group is a branch that no processor
+/// can predict, and costs as much as several entries do.
 pub(super) struct Slots<T> {
     address: Address<T>,
-    /// What is left of the bucket before `next`.
-    lanes: Lanes,
+    /// The first bucket of the group.
+    group: usize,
+    /// A bit for each slot of the group that is still to come.
+    occupied: u64,
     next: usize,
     end: usize,
 }
 
 impl<T> Slots<T> {
     pub(super) fn none() -> Self {
-        Self { address: Address(NonNull::dangling()), lanes: Lanes::default(), next: 0, end: 0 }
+        Self { address: Address(NonNull::dangling()), group: 0, occupied: 0, next: 0, end: 0 }
     }
 
+    #[inline]
     pub(super) fn of(segment: &Segment<T>) -> Self {
-        Self { address: segment.0, end: segment.headers().len(), ..Self::none() }
+        Self::within(segment, 0..SEGMENT_BUCKETS)
+    }
+
+    /// Walks those of `buckets` that the segment has.
+    #[inline]
+    pub(super) fn within(segment: &Segment<T>, buckets: Range<usize>) -> Self {
+        let end = buckets.end.min(segment.headers().len());
+        Self { address: segment.0, next: buckets.start, end, ..Self::none() }
+    }
+
+    /// Returns a bucket, and the number of a slot from that bucket's first. It may be beyond sixteen.
+    ///
+    /// # Safety
+    ///
+    /// The segment must be live, with the tags still to come as they were when the walk began.
+    #[inline(always)]
+    pub(super) unsafe fn next_place(&mut self) -> Option<(usize, usize)> {
+        while self.occupied == 0 {
+            let left = self.end.checked_sub(self.next).filter(|&left| left > 0)?;
+            let of = |nth: usize| {
+                // SAFETY: the bucket is below `end`.
+                let header = unsafe { self.address.header(self.next + nth).as_ref() };
+                u64::from(header.tags.occupied().bits()) << (nth * LANES)
+            };
+            let (occupied, count) =
+                if left >= 4 { (of(0) | of(1) | of(2) | of(3), 4) } else { (of(0), 1) };
+            (self.occupied, self.group, self.next) = (occupied, self.next, self.next + count);
+        }
+        let nth = self.occupied.trailing_zeros() as usize;
+        self.occupied &= self.occupied - 1;
+        Some((self.group, nth))
     }
 
     /// # Safety
     ///
-    /// The segment must be live, with its tags as they were when the walk began.
-    #[inline]
+    /// As for [`next_place`](Self::next_place).
+    #[inline(always)]
     pub(super) unsafe fn next(&mut self) -> Option<NonNull<T>> {
-        loop {
-            if let Some(lane) = self.lanes.next() {
-                // SAFETY: an occupied slot exists.
-                return Some(unsafe { self.address.slot(self.next - 1, lane) });
-            }
-            if self.next == self.end {
-                return None;
-            }
-            // SAFETY: `next` is below the number of buckets.
-            self.lanes = unsafe { self.address.header(self.next).as_ref() }.tags.occupied();
-            self.next += 1;
-        }
+        // SAFETY: the caller's promise, and an occupied slot exists.
+        unsafe { self.next_place().map(|(bucket, nth)| self.address.slot(bucket, nth)) }
     }
 }
 
 impl<T> Clone for Slots<T> {
     fn clone(&self) -> Self {
-        Self { lanes: self.lanes.clone(), ..*self }
+        Self { ..*self }
     }
 }

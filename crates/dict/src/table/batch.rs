@@ -88,7 +88,7 @@ where
         }
         self.oldest = (self.oldest + 1) % RING;
         let eq = |value: &T| (self.eq)(&query, value);
-        let found = bucket.and_then(|bucket| bucket.find_with(hash, eq, |_| ()));
+        let found = bucket.and_then(|bucket| bucket.find(hash, eq, |_| ()));
         Some(found.map(|(_, value)| value))
     }
 

@@ -21,6 +21,7 @@ mod stats;
 
 use alloc::boxed::Box;
 use core::fmt;
+use core::hint::{cold_path, select_unpredictable};
 
 pub use entry::{Entry, OccupiedEntry, VacantEntry};
 pub(crate) use iter::Sweep;
@@ -137,8 +138,10 @@ impl<T> Table<T> {
     /// Takes *O*(slots) time.
     pub fn clear_keeping_capacity(&mut self) {
         // If an entry's `drop` panics, the table is left empty and the rest are dropped.
-        let Self { array, resize, .. } = self.take();
-        let mut array = resize.map_or(array, |resize| resize.to);
+        let Self { mut array, resize, .. } = self.take();
+        if let Some(resize) = resize {
+            array = resize.to;
+        }
         array.clear();
         array.allocate_all().unwrap_or_else(|error| error.raise());
         (self.array, self.is_reserved) = (array, true);
@@ -148,8 +151,23 @@ impl<T> Table<T> {
     ///
     /// Takes *O*(1) expected time.
     #[inline(always)]
-    pub fn find(&self, hash: u64, eq: impl FnMut(&T) -> bool) -> Option<&T> {
-        self.bucket(hash)?.find(hash, eq).map(|(_, value)| value)
+    pub fn find(&self, hash: u64, mut eq: impl FnMut(&T) -> bool) -> Option<&T> {
+        // Nearly every search ends at the first entry that it compares, or at a bucket with none to
+        // compare. A bucket that has moved is empty, so only a miss has to ask about a resize.
+        if let Some(bucket) = self.array.bucket(hash) {
+            match bucket.first_match(hash, self.prefetcher()) {
+                Some(value) if eq(value) => return Some(value),
+                None if !bucket.may_chain(hash) && !self.is_rehashing() => return None,
+                _ => {}
+            }
+        }
+        self.search(hash, eq)
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn search(&self, hash: u64, eq: impl FnMut(&T) -> bool) -> Option<&T> {
+        self.bucket(hash)?.find(hash, eq, |_| ()).map(|(_, value)| value)
     }
 
     /// Returns the entry with this hash for which `eq` holds, to be changed in a way that keeps its
@@ -158,8 +176,9 @@ impl<T> Table<T> {
     /// Takes *O*(1) expected time.
     #[inline(always)]
     pub fn find_mut(&mut self, hash: u64, eq: impl FnMut(&T) -> bool) -> Option<&mut T> {
-        let bucket = self.array_mut(self.side(hash)).bucket_mut(hash)?;
-        let (place, _) = bucket.shared().find(hash, eq)?;
+        let prefetch = self.prefetcher();
+        let bucket = self.home(hash).0?;
+        let (place, _) = bucket.shared().find(hash, eq, prefetch)?;
         bucket.into_mut(place)
     }
 
@@ -185,7 +204,7 @@ impl<T> Table<T> {
         hasher: impl Fn(&T) -> u64,
     ) -> Entry<'_, T> {
         self.prepare_insert(hasher);
-        self.bucket(hash).inspect(|bucket| bucket.prefetch_vacancy());
+        self.prefetch_vacancy(hash);
         match self.locate(hash, eq) {
             Some(location) => Entry::Occupied(OccupiedEntry { table: self, location }),
             None => Entry::Vacant(VacantEntry { table: self, hash }),
@@ -203,7 +222,7 @@ impl<T> Table<T> {
     #[inline]
     pub fn insert_unique(&mut self, hash: u64, value: T, hasher: impl Fn(&T) -> u64) -> &mut T {
         self.prepare_insert(hasher);
-        self.bucket(hash).inspect(|bucket| bucket.prefetch_vacancy());
+        self.prefetch_vacancy(hash);
         self.put(hash, value).1
     }
 
@@ -219,12 +238,9 @@ impl<T> Table<T> {
         hasher: impl Fn(&T) -> u64,
     ) -> Result<(), (&mut T, T)> {
         self.prepare_insert(hasher);
+        self.prefetch_vacancy(hash);
         let (bucket, len) = self.home(hash);
-        bucket.shared().prefetch_vacancy();
-        if let Some((place, _)) = bucket.shared().find(hash, |other| same(&value, other)) {
-            return Err((bucket.into_mut(place).expect("the place is occupied"), value));
-        }
-        bucket.insert(Tag::of(hash), value);
+        bucket.expect("the segment is allocated").try_insert(hash, value, same)?;
         *len += 1;
         Ok(())
     }
@@ -240,8 +256,30 @@ impl<T> Table<T> {
         hasher: impl Fn(&T) -> u64,
     ) -> Option<T> {
         self.step(hasher);
-        let location = self.locate(hash, eq)?;
-        Some(self.remove_at(location))
+        let prefetch = self.prefetcher();
+        let value = self.home(hash).0?.find_and_remove(hash, eq, prefetch)?;
+        self.len -= 1;
+        self.shrink_if_sparse();
+        Some(value)
+    }
+
+    /// Returns what a lookup does to load a bucket's slots early, which is nothing in a small table.
+    #[inline(always)]
+    fn prefetcher(&self) -> impl Fn(Bucket<'_, T>) + use<T> {
+        let is_large = self.array.is_large();
+        move |bucket| {
+            if is_large {
+                cold_path();
+                bucket.prefetch_slots();
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn prefetch_vacancy(&self, hash: u64) {
+        if self.array.is_large() {
+            self.bucket(hash).inspect(|bucket| bucket.prefetch_vacancy());
+        }
     }
 
     /// Returns the array that a hash belongs to.
@@ -277,16 +315,19 @@ impl<T> Table<T> {
         [Some(&mut self.array), self.resize.as_mut().map(|resize| &mut resize.to)]
     }
 
-    #[inline]
+    #[inline(always)]
     fn bucket(&self, hash: u64) -> Option<Bucket<'_, T>> {
-        self.array(self.side(hash)).bucket(hash)
+        // With a path of its own, a loop of lookups keeps the only array's fields in registers.
+        let Some(resize) = &self.resize else { return self.array.bucket(hash) };
+        cold_path();
+        let has_moved = self.array.size().index(hash) < resize.index;
+        select_unpredictable(has_moved, &resize.to, &self.array).bucket(hash)
     }
 
     #[inline]
     fn locate(&self, hash: u64, eq: impl FnMut(&T) -> bool) -> Option<Location> {
-        let side = self.side(hash);
-        let (place, _) = self.array(side).bucket(hash)?.find(hash, eq)?;
-        Some(Location { side, hash, place })
+        let (place, _) = self.bucket(hash)?.find(hash, eq, self.prefetcher())?;
+        Some(Location { side: self.side(hash), hash, place })
     }
 
     #[inline]
@@ -299,15 +340,16 @@ impl<T> Table<T> {
         self.array_mut(side).bucket_mut(hash)?.into_mut(place)
     }
 
-    /// Returns the bucket for a hash, and the length, of a table that `prepare_insert` has seen.
-    #[inline]
-    fn home(&mut self, hash: u64) -> (BucketMut<'_, T>, &mut usize) {
-        let side = self.side(hash);
-        let array = match &mut self.resize {
-            Some(resize) if side == Side::New => &mut resize.to,
-            _ => &mut self.array,
+    /// Returns the bucket for a hash, unless the table has none yet, and the length.
+    #[inline(always)]
+    fn home(&mut self, hash: u64) -> (Option<BucketMut<'_, T>>, &mut usize) {
+        let Some(resize) = &mut self.resize else {
+            return (self.array.bucket_mut(hash), &mut self.len);
         };
-        (array.bucket_mut(hash).expect("the segment is allocated"), &mut self.len)
+        cold_path();
+        let has_moved = self.array.size().index(hash) < resize.index;
+        let array = select_unpredictable(has_moved, &mut resize.to, &mut self.array);
+        (array.bucket_mut(hash), &mut self.len)
     }
 
     /// Adds an entry to a table that `prepare_insert` has seen.
@@ -315,7 +357,7 @@ impl<T> Table<T> {
     fn put(&mut self, hash: u64, value: T) -> (Location, &mut T) {
         let side = self.side(hash);
         let (bucket, len) = self.home(hash);
-        let (place, value) = bucket.insert(Tag::of(hash), value);
+        let (place, value) = bucket.expect("the segment is allocated").insert(Tag::of(hash), value);
         *len += 1;
         (Location { side, hash, place }, value)
     }

@@ -64,8 +64,10 @@ pub(super) struct Resize<T> {
 /// Returns the number of entries at which an array is due to grow.
 #[inline]
 fn capacity(size: Size) -> usize {
-    let slots = size.slots();
-    slots - slots / 32 * 4
+    match size.buckets() {
+        1 => size.slots(),
+        buckets => buckets * (LANES * 7 / 8),
+    }
 }
 
 /// Returns the smallest size that takes `entries` without growing.
@@ -232,6 +234,7 @@ impl<T> Table<T> {
     #[inline]
     pub(crate) fn step(&mut self, hasher: impl Fn(&T) -> u64) {
         if self.is_rehashing() {
+            core::hint::cold_path();
             self.advance(STEP_BUCKETS, STEP_ENTRIES, &hasher);
         }
     }
@@ -262,7 +265,8 @@ impl<T> Table<T> {
     #[inline]
     pub(super) fn shrink_if_sparse(&mut self) {
         self.is_reserved = false;
-        if self.len.saturating_mul(SPARSE) < self.array.size().slots() {
+        // No memory holds enough entries for this to overflow.
+        if self.len as u64 * (SPARSE as u64) < self.array.size().slots() as u64 {
             self.shrink();
         }
     }
@@ -349,7 +353,8 @@ impl<T> Table<T> {
         let Some(resize) = &mut self.resize else { return Ok(0) };
         let (start, end) = (resize.index, self.array.size().buckets());
         while resize.index < end && resize.index - start < buckets && entries > 0 {
-            entries = entries.saturating_sub(resize.move_next(&mut self.array, hasher)?);
+            let most = buckets - (resize.index - start);
+            entries = entries.saturating_sub(resize.move_next(&mut self.array, most, hasher)?);
         }
         let moved = resize.index - start;
         if let Some(resize) = self.resize.take_if(|resize| resize.index == end) {
@@ -366,49 +371,61 @@ impl<T> Resize<T> {
         (self.index / SEGMENT_BUCKETS % new..new).step_by(old)
     }
 
-    /// Moves the bucket at the index, and returns how many entries it had.
+    /// Moves the bucket at the index, or up to `most` if that needs no hashes. Returns how many entries
+    /// they had.
     #[inline]
     fn move_next(
         &mut self,
         from: &mut Array<T>,
+        most: usize,
         hasher: &impl Fn(&T) -> u64,
     ) -> Result<usize, TryReserveError> {
-        let segment = self.index / SEGMENT_BUCKETS;
-        if self.index.is_multiple_of(SEGMENT_BUCKETS) {
+        let (start, segment) = (self.index, self.index / SEGMENT_BUCKETS);
+        if start.is_multiple_of(SEGMENT_BUCKETS) {
             self.target_segments(from).try_for_each(|target| self.to.allocate(target))?;
         }
 
-        // Hash everything before moving anything. A panic then leaves the bucket whole, and if each
-        // hash follows a pointer, the cache misses overlap. A shrink reveals no bits, so needs
-        // none.
-        let bucket = from.bucket(self.index as u64).expect("unmoved segments are allocated");
-        let (mut few, mut many) = ([0; 2 * LANES], Vec::new());
-        let mut len = 0;
-        let hashes = if self.to.size().buckets() > from.size().buckets() {
-            let most = LANES + bucket.chained();
-            let hashes = match few.get_mut(..most) {
-                Some(hashes) => hashes,
-                None => {
-                    try_reserve(&mut many, most)?;
-                    many.resize(most, 0);
-                    &mut many[..]
-                }
-            };
-            bucket.for_each(|value| {
-                hashes[len] = hasher(value) as u32;
-                len += 1;
-            });
-            &hashes[..len]
+        let (end, len) = if self.to.size().buckets() <= from.size().buckets() {
+            let limit = from.size().buckets().min((segment + 1) * SEGMENT_BUCKETS);
+            let end = limit.min(start + most.min(STEP_BUCKETS));
+            (end, from.merge_buckets(start..end, &mut self.to))
+        } else if let Some(len) = from.split_bucket(start, hasher, &mut self.to) {
+            (start + 1, len)
         } else {
-            len = bucket.len();
-            &[]
+            (start + 1, self.scatter(from, hasher)?)
         };
-        from.move_bucket(self.index, hashes, &mut self.to);
 
-        self.index += 1;
-        if self.index.is_multiple_of(SEGMENT_BUCKETS) {
+        self.index = end;
+        if end.is_multiple_of(SEGMENT_BUCKETS) {
             from.free(segment);
         }
+        Ok(len)
+    }
+
+    /// Moves the bucket at the index to a larger array of any size, and returns how many entries it had.
+    #[inline(never)]
+    fn scatter(
+        &mut self,
+        from: &mut Array<T>,
+        hasher: &impl Fn(&T) -> u64,
+    ) -> Result<usize, TryReserveError> {
+        // Hash everything before moving anything, so that a panic leaves the bucket whole.
+        let bucket = from.bucket(self.index as u64).expect("unmoved segments are allocated");
+        let (mut few, mut many, len) = ([0; 2 * LANES], Vec::new(), bucket.len());
+        let hashes = match few.get_mut(..len) {
+            Some(hashes) => hashes,
+            None => {
+                try_reserve(&mut many, len)?;
+                many.resize(len, 0);
+                &mut many[..]
+            }
+        };
+        let mut nth = 0;
+        bucket.for_each(|value| {
+            hashes[nth] = hasher(value) as u32;
+            nth += 1;
+        });
+        from.move_bucket(self.index, hashes, &mut self.to);
         Ok(len)
     }
 }

@@ -17,6 +17,20 @@ pub(crate) use native::prefetch;
 /// The number of slots in a bucket.
 pub(crate) const LANES: usize = 16;
 
+/// Returns the tag of a hash in each of four bytes. One load does for six instructions.
+#[inline(always)]
+fn repeated_tag(hash: u64) -> u32 {
+    const WORDS: &[u32; 256] = &{
+        let (mut words, mut top) = ([0; 256], 0);
+        while top < words.len() {
+            words[top] = 0x0101_0101 * if top < 2 { top + 2 } else { top } as u32;
+            top += 1;
+        }
+        words
+    };
+    WORDS[(hash >> 56) as usize]
+}
+
 /// The state of one slot: empty, absent, or the top byte of its entry's hash.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Tag(u8);
@@ -29,7 +43,7 @@ impl Tag {
     /// Returns the tag for an entry, which is never `EMPTY` or `ABSENT`.
     #[inline]
     pub(crate) fn of(hash: u64) -> Self {
-        Self(((hash >> 56) as u32).max(2) as u8)
+        Self(repeated_tag(hash) as u8)
     }
 
     #[inline]
@@ -65,25 +79,42 @@ impl Tags {
         self.0[lane] = tag.0;
     }
 
+    /// Empties every slot that exists.
+    #[inline]
+    pub(crate) fn clear(&mut self) {
+        self.0 = self.0.map(|tag| if tag == Tag::ABSENT.0 { tag } else { Tag::EMPTY.0 });
+    }
+
     #[inline]
     pub(crate) fn matching(&self, tag: Tag) -> Lanes {
-        Lanes(native::equal(&self.0, tag.0))
+        Lanes(native::equal(&self.0, tag.0).into())
+    }
+
+    /// Does `matching(Tag::of(hash))`.
+    #[inline(always)]
+    pub(crate) fn matching_hash(&self, hash: u64) -> Lanes {
+        Lanes(native::equal_repeated(&self.0, repeated_tag(hash)).into())
     }
 
     #[inline]
     pub(crate) fn occupied(&self) -> Lanes {
-        Lanes(!(self.matching(Tag::EMPTY).0 | self.matching(Tag::ABSENT).0))
+        Lanes((!native::below_two(&self.0)).into())
     }
 }
 
 /// A set of positions within a bucket, which iterates from the lowest.
 #[derive(Clone, Default)]
-pub(crate) struct Lanes(u16);
+pub(crate) struct Lanes(u32);
 
 impl Lanes {
     #[inline]
     pub(crate) fn is_empty(&self) -> bool {
         self.0 == 0
+    }
+
+    #[inline]
+    pub(crate) fn bits(&self) -> u32 {
+        self.0
     }
 }
 
@@ -116,6 +147,13 @@ mod tests {
                     portable::prefetch(&bytes);
                     assert_eq!(portable::equal(&bytes, wanted), expected);
                     assert_eq!(native::equal(&bytes, wanted), expected);
+                    let repeated = u32::from_ne_bytes([wanted; 4]);
+                    assert_eq!(portable::equal_repeated(&bytes, repeated), expected);
+                    assert_eq!(native::equal_repeated(&bytes, repeated), expected);
+
+                    let expected = (0..LANES).map(|i| u16::from(bytes[i] < 2) << i).sum();
+                    assert_eq!(portable::below_two(&bytes), expected);
+                    assert_eq!(native::below_two(&bytes), expected);
                 }
             }
         }

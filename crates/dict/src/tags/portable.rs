@@ -17,6 +17,18 @@ pub(crate) fn equal(bytes: &[u8; 16], wanted: u8) -> u16 {
     half(both as u64) | half((both >> 64) as u64) << 8
 }
 
+/// Does [`equal`] for the byte that `wanted` has four times.
+#[inline]
+pub(crate) fn equal_repeated(bytes: &[u8; 16], wanted: u32) -> u16 {
+    equal(bytes, wanted as u8)
+}
+
+/// Returns a mask with bit `i` set if `bytes[i]` is 0 or 1.
+#[inline]
+pub(crate) fn below_two(bytes: &[u8; 16]) -> u16 {
+    equal(&(u128::from_ne_bytes(*bytes) | (u128::MAX / 0xff)).to_ne_bytes(), 1)
+}
+
 /// Does nothing: stable Rust has no portable prefetch.
 #[inline]
 pub(crate) fn prefetch<T>(_address: *const T) {}
