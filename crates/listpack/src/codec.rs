@@ -58,14 +58,11 @@ fn least_width(size: usize) -> usize {
 }
 
 /// Returns the width of the back-length of `size` that `bytes` starts with.
-#[inline(always)]
 pub(crate) fn back_width(size: usize, bytes: &[u8]) -> usize {
-    if size < 0x80 {
-        return 1;
-    }
-    // Where a size just fills its groups, older servers put a zero before them.
+    // Where a size just fills two or more groups, older servers put a zero before them.
     let least = least_width(size);
-    least + usize::from(size.trailing_ones() as usize == 7 * least && bytes.first() == Some(&0))
+    let just_fills = least > 1 && size.trailing_ones() as usize == 7 * least;
+    least + usize::from(just_fills && bytes.first() == Some(&0))
 }
 
 /// Returns the back-length of `size` in `width` bytes.
@@ -78,7 +75,8 @@ pub(crate) fn back_length(size: usize, width: usize) -> impl Iterator<Item = u8>
 #[inline(always)]
 pub(crate) fn read(body: &[u8], at: usize) -> Option<(Entry<'_>, usize)> {
     let (entry, size) = decode(body.get(at..)?)?;
-    Some((entry, at + size + back_width(size, &body[at + size..])))
+    let end = at + size;
+    Some((entry, end + if size < 0x80 { 1 } else { back_width(size, &body[end..]) }))
 }
 
 /// Returns the offset after the entry at `at`, or `None` at the end.
