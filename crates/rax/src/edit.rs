@@ -63,7 +63,7 @@ impl<V> Tree<V> {
                 ));
             }
             self.split(id, shared, index);
-            location = self.locate(key);
+            location = self.locate_for_insert(key);
         }
         self.root = self.add_leaf(Leaf::new(key, value), NodeId::NONE, NodeId::NONE);
         Position::start_of(self.root)

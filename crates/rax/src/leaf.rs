@@ -331,7 +331,8 @@ impl<V> Leaf<V> {
     #[inline]
     pub(crate) fn insert(&mut self, index: usize, key: &[u8], common: usize, value: V) {
         let (keys, len, suffix) = (self.keys(), self.len(), &key[common..]);
-        let more_keys = GROWTH.min(MAX_KEYS - len);
+        // Keys that arrive in order will fill the leaf, so it doubles for them.
+        let more_keys = GROWTH.max(if index == len { len } else { 0 }).min(MAX_KEYS - len);
         let size = keys.size(0..len, common);
         let roomy = size + suffix.len() + (more_keys - 1) * suffix.len().min(64);
         if common < keys.prefix.len() {
@@ -348,11 +349,12 @@ impl<V> Leaf<V> {
         if index < len {
             self.block.copy_within(start..common + size, start + suffix.len());
             self.tags.copy_within(index..len, index + 1);
+            let later = shifted(self.offsets, suffix.len() as u16);
+            self.offsets[index + 1..].copy_from_slice(&later[index..MAX_KEYS]);
         }
+        self.offsets[len + 1] = (size + suffix.len()) as u16;
         self.block[start..][..suffix.len()].copy_from_slice(suffix);
         self.tags[index] = tag(key);
-        let later = shifted(self.offsets, suffix.len() as u16);
-        self.offsets[index + 1..].copy_from_slice(&later[index..MAX_KEYS]);
         self.values.insert(index, value);
     }
 

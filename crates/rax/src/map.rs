@@ -86,7 +86,7 @@ impl<V> RadixMap<V> {
     #[doc(alias = "raxInsert")]
     pub fn insert(&mut self, key: impl AsRef<[u8]>, value: V) -> Option<V> {
         let key = key.as_ref();
-        let location = self.0.locate(key);
+        let location = self.0.locate_for_insert(key);
         if let Some(at) = location.as_ref().and_then(Location::found) {
             return Some(core::mem::replace(self.0.value_mut(at), value));
         }
@@ -114,7 +114,7 @@ impl<V> RadixMap<V> {
         make: impl FnOnce() -> V,
     ) -> &mut V {
         let key = key.as_ref();
-        let location = self.0.locate(key);
+        let location = self.0.locate_for_insert(key);
         let found = location.as_ref().and_then(Location::found);
         let at = found.unwrap_or_else(|| self.0.insert(location, key, make()));
         self.0.value_mut(at)

@@ -118,6 +118,19 @@ impl<V> Tree<V> {
         Some(self.locate_outside(key, id))
     }
 
+    /// Does as [`Self::locate`], with no search for a key that goes at the end of the last leaf.
+    ///
+    /// Times and IDs arrive in order, so nearly all of their insertions are of that kind.
+    #[inline]
+    pub(crate) fn locate_for_insert(&self, key: &[u8]) -> Option<Location> {
+        let (leaf, keys) = (self.last, self.leaf(self.last)?.keys());
+        let (common, rank) = (keys.prefix.len(), keys.len());
+        if key.strip_prefix(keys.prefix).is_some_and(|rest| rest > keys.suffix(rank - 1)) {
+            return Some(Location { leaf, common, rank, is_found: false, subtree: leaf });
+        }
+        self.locate(key)
+    }
+
     /// Places a key that lacks the prefix of the leaf that it led to.
     #[inline(never)]
     fn locate_outside(&self, key: &[u8], id: NodeId) -> Location {
