@@ -15,6 +15,7 @@ mod listpack;
 mod packed;
 mod pause;
 mod quicklist;
+mod rank_map;
 mod rax;
 mod sampling;
 mod sds;
@@ -27,11 +28,12 @@ use contest::Bench;
 
 type Suite = fn(&mut Bench);
 
-const SUITES: [(&str, Suite); 13] = [
+const SUITES: [(&str, Suite); 14] = [
     ("dict", dict::suite),
     ("packed", packed::suite),
     ("batch", batch::suite),
     ("skiplist", skiplist::suite),
+    ("rankmap", rank_map::suite),
     ("intset", intset::suite),
     ("ziplist", ziplist::suite),
     ("listpack", listpack::suite),

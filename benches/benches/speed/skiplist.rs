@@ -1,4 +1,5 @@
-//! `SkipList` beside indexset, std's `BTreeSet` and the `skiplist` crate, on `(u64, u64)` pairs.
+//! `SkipList` beside three B-trees with ranks, std's `BTreeSet` and the `skiplist` crate, on
+//! `(u64, u64)` pairs.
 
 use std::collections::BTreeSet;
 
@@ -10,6 +11,8 @@ use crate::contest::{Bench, Laps, side};
 type Pair = (u64, u64);
 pub(crate) type SkipList = skiplist::SkipList<u64, u64>;
 type IndexSet = indexset::BTreeSet<Pair>;
+type Wabi = wabi_tree::OSBTreeSet<Pair>;
+type Sweep = sweep_bptree::BPlusTreeMap<Pair, (), sweep_bptree::argument::count::Count>;
 type Classic = skiplist_crate::OrderedSkipList<Pair>;
 
 /// The entries that each range reads.
@@ -175,19 +178,56 @@ pub(crate) fn ranked_pass<T: Ranked>(input: &Input, laps: &mut Laps) {
     });
 }
 
+/// The laps on which the other trees with ranks are compared.
+const RANKED: &[&str] = &["insert", "rank", "select"];
+
+fn short_pass<T>(
+    Input { pairs, lookups, .. }: &Input,
+    laps: &mut Laps,
+    mut set: T,
+    add: impl Fn(&mut T, Pair) -> bool,
+    rank_of: impl Fn(&T, &Pair) -> Option<usize>,
+    select: impl Fn(&T, usize) -> Option<&Pair>,
+) {
+    laps.build("insert", pairs.len(), || assert!(pairs.iter().all(|&pair| add(&mut set, pair))));
+    laps.time("rank", lookups.len(), || {
+        assert!(lookups.iter().all(|(rank, pair)| rank_of(&set, pair) == Some(*rank)));
+    });
+    laps.time("select", lookups.len(), || {
+        assert!(lookups.iter().all(|(rank, pair)| select(&set, *rank) == Some(pair)));
+    });
+}
+
+fn wabi_pass(input: &Input, laps: &mut Laps) {
+    short_pass(input, laps, Wabi::new(), Wabi::insert, Wabi::rank_of, Wabi::get_by_rank);
+}
+
+fn sweep_pass(input: &Input, laps: &mut Laps) {
+    short_pass(
+        input,
+        laps,
+        Sweep::new(),
+        |set, pair| set.insert(pair, ()).is_none(),
+        |set, pair| set.rank_by_argument(pair).ok(),
+        |set, rank| set.get_by_argument(rank).map(|(pair, ())| pair),
+    );
+}
+
 pub(crate) fn suite(bench: &mut Bench) {
     const ALL: &[&str] = &["insert", "rank", "select", "remove", "range"];
     let lookups = bench.plan.scaled(200_000);
     let sides = [
         side(OURS, ALL, ranked_pass::<SkipList>),
         side("indexset", ALL, ranked_pass::<IndexSet>),
+        side("wabi_tree", RANKED, wabi_pass),
+        side("sweep-bptree", RANKED, sweep_pass),
         side("std", &["insert", "remove", "range"], |input, laps| {
             pass::<BTreeSet<Pair>>(input, laps, |_, _| {});
         }),
         side("skiplist crate", ALL, ranked_pass::<Classic>),
     ];
     for &size in bench.plan.sizes(SIZES) {
-        let sides = if size <= CLASSIC_LIMIT { &sides } else { &sides[..3] };
+        let sides = if size <= CLASSIC_LIMIT { &sides } else { &sides[..5] };
         bench.contest("skiplist/random", size, || Input::new(size, lookups, RANDOM), sides);
     }
 

@@ -81,6 +81,7 @@ facts! {
     packed: a_packed_table_acts_as_a_btree_map_under_a_scan_and_beside_its_clone,
     protocol: any_bytes_get_the_same_whole_replies_however_they_are_split,
     quicklist: a_quicklist_acts_as_a_vec_deque,
+    rank_map: a_rank_map_and_a_rank_set_act_as_stds_b_trees,
     rax: a_radix_map_acts_as_a_btree_map_and_accounts_for_its_memory,
     rdb: a_damaged_dump_is_refused_or_works,
     resp: requests_and_replies_parse_the_same_in_pieces_and_once_encoded_again,

@@ -1,10 +1,10 @@
 //! Building a list from many entries at once.
 
-use alloc::vec::Vec;
-use core::{error, fmt, mem};
+use core::{error, fmt};
 
 use crate::SkipList;
-use crate::entries::{Entries, MAX_LEN};
+use crate::bulk::{Packer, gather};
+use crate::height::Heights;
 use crate::towers::Towers;
 
 /// The error when [`SkipList::from_sorted`] meets an entry that is not above the one before it.
@@ -31,42 +31,6 @@ impl fmt::Display for UnsortedError {
 
 impl error::Error for UnsortedError {}
 
-/// Packs entries into full nodes, in the order given.
-struct Packer<S, M> {
-    /// Empty until `finish`, but for its length.
-    list: SkipList<S, M>,
-    full: Vec<(Entries<S, M>, usize)>,
-    open: Entries<S, M>,
-}
-
-impl<S: Copy, M> Packer<S, M> {
-    fn new() -> Self {
-        Self { list: SkipList::new(), full: Vec::new(), open: Entries::new() }
-    }
-
-    fn last(&self) -> Option<(S, &M)> {
-        self.open.len().checked_sub(1).map(|index| self.open.get(index))
-    }
-
-    #[inline]
-    fn push(&mut self, score: S, member: M) {
-        if self.open.len() == MAX_LEN {
-            let full = mem::replace(&mut self.open, Entries::with_capacity(MAX_LEN));
-            self.full.push((full, self.list.heights.draw()));
-        }
-        self.open.push(score, member);
-        self.list.len += 1;
-    }
-
-    fn finish(mut self) -> SkipList<S, M> {
-        if self.open.len() > 0 {
-            self.open.trim();
-            self.full.push((self.open, self.list.heights.draw()));
-        }
-        SkipList { towers: Towers::from_nodes(self.full), ..self.list }
-    }
-}
-
 impl<S: Ord + Copy, M: Ord> SkipList<S, M> {
     /// Builds a list of full nodes from entries in ascending order.
     ///
@@ -85,14 +49,14 @@ impl<S: Ord + Copy, M: Ord> SkipList<S, M> {
     /// # Ok::<(), skiplist::UnsortedError>(())
     /// ```
     pub fn from_sorted(entries: impl IntoIterator<Item = (S, M)>) -> Result<Self, UnsortedError> {
-        let mut packer = Packer::new();
+        let mut packer = Packer::new(Heights(0), 0);
         for (index, (score, member)) in entries.into_iter().enumerate() {
-            if packer.last().is_some_and(|last| last >= (score, &member)) {
+            if packer.last().is_some_and(|last| last >= (&score, &member)) {
                 return Err(UnsortedError { index });
             }
             packer.push(score, member);
         }
-        Ok(packer.finish())
+        Ok(Self { towers: packer.finish() })
     }
 }
 
@@ -101,14 +65,10 @@ impl<S: Ord + Copy, M: Ord> SkipList<S, M> {
 /// Takes *O*(*n* log *n*) time. Like the sort that it uses, it may panic if `Ord` is not a total order.
 impl<S: Ord + Copy, M: Ord> FromIterator<(S, M)> for SkipList<S, M> {
     fn from_iter<I: IntoIterator<Item = (S, M)>>(entries: I) -> Self {
-        // Not `collect`, which would allocate by a size hint that the input controls.
-        let mut sorted = Vec::new();
-        entries.into_iter().for_each(|entry| sorted.push(entry));
+        let mut sorted = gather(entries);
         sorted.sort();
         sorted.dedup();
-        let mut packer = Packer::new();
-        sorted.into_iter().for_each(|(score, member)| packer.push(score, member));
-        packer.finish()
+        Self { towers: Towers::packed(sorted) }
     }
 }
 

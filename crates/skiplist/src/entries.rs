@@ -1,52 +1,50 @@
-//! One node's entries: an array of scores and an array of members in one allocation.
+//! One node's entries: an array of keys and an array of values in one allocation.
 //!
 //! ```text
-//! | spare | scores | spare | spare | members | spare |
-//!         ^ start                  ^ start
+//! | spare | keys | spare | spare | values | spare |
+//!         ^ start                ^ start
 //! ```
 //!
 //! There is spare room at both ends, so a change moves whichever side of it is shorter, and taking
 //! the first entry moves nothing. The allocation follows the length in small steps, so a half-full
 //! node costs half as much.
 //!
-//! This is the crate's only unsafe code. It compares nothing and checks every index, so no mistake
-//! above it, and no `Ord`, can make it misbehave.
+//! A `SkipList` keeps its scores as the keys, and its members as the values.
+//!
+//! This compares nothing and checks every index, so no `Ord` can make it misbehave.
 
 #![allow(unsafe_code)]
 
 use alloc::alloc::{Layout, alloc, dealloc, handle_alloc_error};
+use core::hint::select_unpredictable;
 use core::ops::Range;
 use core::ptr::{self, NonNull};
 use core::{mem, slice};
 
-/// The most entries that a node holds. Longer nodes make a change move more; shorter ones make so
-/// many towers that they leave the cache.
-pub(crate) const MAX_LEN: usize = 512;
+/// The most entries that a node of any type holds.
+const MAX_CAPACITY: usize = 512;
 
-/// A node gives its spare room back before it comes to this many entries.
-const MAX_SPARE: usize = 64;
-
-/// A short sequence of scores and members.
+/// A short sequence of keys and values.
 ///
-/// `start + len <= capacity <= MAX_LEN`, and in both arrays exactly the slots `start..start + len`
+/// `start + len <= capacity <= MAX_CAPACITY`, and in both arrays exactly the slots `start..start + len`
 /// are initialised.
-pub(crate) struct Entries<S, M> {
+pub(crate) struct Entries<K, V> {
     /// Allocated with `layout(capacity)`, or dangling if that is empty. The pointee type is there
     /// for its alignment and variance; no pair is stored.
-    block: NonNull<(S, M)>,
+    block: NonNull<(K, V)>,
     start: u16,
     len: u16,
     capacity: u16,
 }
 
-// SAFETY: `Entries` owns its scores and members, as a `Vec` would.
-unsafe impl<S: Send, M: Send> Send for Entries<S, M> {}
+// SAFETY: `Entries` owns its keys and values, as a `Vec` would.
+unsafe impl<K: Send, V: Send> Send for Entries<K, V> {}
 // SAFETY: a shared `Entries` gives out only shared references to them.
-unsafe impl<S: Sync, M: Sync> Sync for Entries<S, M> {}
+unsafe impl<K: Sync, V: Sync> Sync for Entries<K, V> {}
 
 /// Returns the smallest capacity that holds `len` entries.
 fn capacity_for(len: usize) -> usize {
-    assert!(len <= MAX_LEN, "a node is overfull");
+    assert!(len <= MAX_CAPACITY, "a node is overfull");
     match len {
         0..=16 => len.next_power_of_two().max(2),
         17..=256 => len.next_multiple_of(16),
@@ -55,9 +53,9 @@ fn capacity_for(len: usize) -> usize {
 }
 
 /// The same position in both arrays.
-struct Slot<S, M>(*mut S, *mut M);
+struct Slot<K, V>(*mut K, *mut V);
 
-impl<S, M> Slot<S, M> {
+impl<K, V> Slot<K, V> {
     /// Copies `count` entries from here to `to`.
     ///
     /// # Safety
@@ -73,7 +71,19 @@ impl<S, M> Slot<S, M> {
     }
 }
 
-impl<S, M> Entries<S, M> {
+impl<K, V> Entries<K, V> {
+    /// A node this long splits before it takes an entry anywhere but at an end of the list. Longer
+    /// nodes make a change move more; shorter ones make so many towers that they leave the cache.
+    pub(crate) const SPLIT_LEN: usize = match size_of::<K>() + size_of::<V>() {
+        0..=16 => 256,
+        17..=40 => 128,
+        41..=128 => 64,
+        _ => 32,
+    };
+
+    /// The most entries that a node holds. Only input that is in order fills one so far.
+    pub(crate) const MAX_LEN: usize = 2 * Self::SPLIT_LEN;
+
     pub(crate) const fn new() -> Self {
         Self { block: NonNull::dangling(), start: 0, len: 0, capacity: 0 }
     }
@@ -94,22 +104,22 @@ impl<S, M> Entries<S, M> {
 
     fn layout(capacity: usize) -> Layout {
         let both =
-            Layout::array::<S>(capacity).and_then(|s| s.extend(Layout::array::<M>(capacity)?));
+            Layout::array::<K>(capacity).and_then(|s| s.extend(Layout::array::<V>(capacity)?));
         both.expect("capacity overflow").0
     }
 
-    /// Returns where the members begin, as `layout` has it.
+    /// Returns where the values begin, as `layout` has it.
     #[inline]
-    fn members_offset(&self) -> usize {
-        (self.capacity() * size_of::<S>()).next_multiple_of(align_of::<M>())
+    fn values_offset(&self) -> usize {
+        (self.capacity() * size_of::<K>()).next_multiple_of(align_of::<V>())
     }
 
     /// Returns pointers to slot `index`, which are in bounds if `index <= capacity`.
     #[inline]
-    fn slot(&self, index: usize) -> Slot<S, M> {
+    fn slot(&self, index: usize) -> Slot<K, V> {
         let block = self.block.as_ptr();
-        let members = block.wrapping_byte_add(self.members_offset());
-        Slot(block.cast::<S>().wrapping_add(index), members.cast::<M>().wrapping_add(index))
+        let values = block.wrapping_byte_add(self.values_offset());
+        Slot(block.cast::<K>().wrapping_add(index), values.cast::<V>().wrapping_add(index))
     }
 
     #[inline]
@@ -129,64 +139,75 @@ impl<S, M> Entries<S, M> {
 
     #[inline]
     pub(crate) fn heap_bytes(&self) -> usize {
-        self.members_offset() + self.capacity() * size_of::<M>()
+        self.values_offset() + self.capacity() * size_of::<V>()
     }
 
     #[inline]
-    pub(crate) fn scores(&self) -> &[S] {
+    pub(crate) fn keys(&self) -> &[K] {
         // SAFETY: these slots are initialised, and borrowed with `self`.
         unsafe { slice::from_raw_parts(self.slot(self.start()).0, self.len()) }
     }
 
     #[inline]
-    pub(crate) fn scores_mut(&mut self) -> &mut [S] {
-        // SAFETY: these slots are initialised, and borrowed exclusively with `self`.
-        unsafe { slice::from_raw_parts_mut(self.slot(self.start()).0, self.len()) }
-    }
-
-    #[inline]
-    pub(crate) fn members(&self) -> &[M] {
+    pub(crate) fn values(&self) -> &[V] {
         // SAFETY: these slots are initialised, and borrowed with `self`.
         unsafe { slice::from_raw_parts(self.slot(self.start()).1, self.len()) }
     }
-}
 
-impl<S: Copy, M> Entries<S, M> {
     #[inline]
-    pub(crate) fn get(&self, index: usize) -> (S, &M) {
-        (self.scores()[index], &self.members()[index])
+    pub(crate) fn get(&self, index: usize) -> (&K, &V) {
+        (&self.keys()[index], &self.values()[index])
     }
 
     #[inline]
-    pub(crate) fn push(&mut self, score: S, member: M) {
-        self.insert(self.len(), score, member);
+    pub(crate) fn get_mut(&mut self, index: usize) -> (&mut K, &mut V) {
+        assert!(index < self.len());
+        let slot = self.slot(self.start() + index);
+        // SAFETY: the slot is initialised, and borrowed exclusively with `self`.
+        unsafe { (&mut *slot.0, &mut *slot.1) }
+    }
+
+    /// Points to the first entry. It makes no reference, so it disturbs none that is lent out.
+    #[inline]
+    pub(crate) fn as_ptrs(&self) -> (*const K, *mut V) {
+        let slot = self.slot(self.start());
+        (slot.0, slot.1)
     }
 
     #[inline]
-    pub(crate) fn insert(&mut self, index: usize, score: S, member: M) {
+    pub(crate) fn push(&mut self, key: K, value: V) {
+        self.insert(self.len(), key, value);
+    }
+
+    #[inline]
+    pub(crate) fn insert(&mut self, index: usize, key: K, value: V) {
         let (start, len) = (self.start(), self.len());
         assert!(index <= len);
-        let front_is_shorter = index < len - index;
-        if front_is_shorter && start > 0 {
-            // SAFETY: there is a spare slot before the entries.
-            unsafe { self.slot(start).copy_to(self.slot(start - 1), index) };
-            self.start -= 1;
-        } else if !front_is_shorter && start + len < self.capacity() {
-            if index < len {
-                let at = start + index;
-                // SAFETY: there is a spare slot after the entries.
-                unsafe { self.slot(at).copy_to(self.slot(at + 1), len - index) };
-            }
-        } else {
-            return self.spread_and_insert(index, score, member);
+        let (has_front, has_back) = (start > 0, start + len < self.capacity());
+        // Near the middle, moving the longer side costs less than sharing out the room afresh.
+        // Which side is shorter is a toss-up, so nothing here branches on it.
+        let to_front = has_front & ((index < len - index) | !has_back);
+        let (from, to, count) = select_unpredictable(
+            to_front,
+            (start, start.wrapping_sub(1), index),
+            (start + index, start + index + 1, len - index),
+        );
+        if !(has_front | has_back) | (count > len - len / 8) {
+            return self.spread_and_insert(index, key, value);
         }
-        // SAFETY: either branch left a gap at `index`.
-        unsafe { self.fill_gap(index, score, member) };
+        // SAFETY: there is a spare slot on the side that moves, which leaves a gap at `index`.
+        unsafe {
+            if count > 0 {
+                self.slot(from).copy_to(self.slot(to), count);
+            }
+            self.start -= u16::from(to_front);
+            self.fill_gap(index, key, value);
+        }
     }
 
     /// Inserts where the nearer end has no room, by sharing out the spare room afresh.
     #[inline(never)]
-    fn spread_and_insert(&mut self, index: usize, score: S, member: M) {
+    fn spread_and_insert(&mut self, index: usize, key: K, value: V) {
         let (old, len) = (self.start(), self.len());
         assert!(index <= len);
         let grown = (len == self.capacity()).then(|| Self::with_capacity(len + 1));
@@ -211,7 +232,7 @@ impl<S: Copy, M> Entries<S, M> {
         }
         self.start = new as u16;
         // SAFETY: the two parts lie either side of a gap at `index`.
-        unsafe { self.fill_gap(index, score, member) };
+        unsafe { self.fill_gap(index, key, value) };
     }
 
     /// Completes an insert.
@@ -220,19 +241,19 @@ impl<S: Copy, M> Entries<S, M> {
     ///
     /// The `len + 1` slots from `start` must be in bounds, and all but the one at `index` initialised.
     #[inline]
-    unsafe fn fill_gap(&mut self, index: usize, score: S, member: M) {
+    unsafe fn fill_gap(&mut self, index: usize, key: K, value: V) {
         let gap = self.slot(self.start() + index);
         // SAFETY: the caller's promise.
         unsafe {
-            gap.0.write(score);
-            gap.1.write(member);
+            gap.0.write(key);
+            gap.1.write(value);
         }
         self.len += 1;
     }
 
     /// Removes an entry, and keeps the capacity.
     #[inline]
-    pub(crate) fn remove(&mut self, index: usize) -> (S, M) {
+    pub(crate) fn remove(&mut self, index: usize) -> (K, V) {
         assert!(index < self.len());
         let slot = self.slot(self.start() + index);
         // SAFETY: the slot is initialised, and is forgotten as soon as it has been read.
@@ -251,16 +272,16 @@ impl<S: Copy, M> Entries<S, M> {
     #[inline]
     unsafe fn close_gap(&mut self, gap: Range<usize>) {
         let (start, after) = (self.start(), self.len() - gap.end);
-        if gap.start < after {
-            if gap.start > 0 {
-                // SAFETY: both runs end at or before the end of the gap.
-                unsafe { self.slot(start).copy_to(self.slot(start + gap.len()), gap.start) };
-            }
-            self.start += gap.len() as u16;
-        } else if after > 0 {
-            // SAFETY: both runs end at or before the end of the entries.
-            unsafe { self.slot(start + gap.end).copy_to(self.slot(start + gap.start), after) };
+        let (from, to, count, shift) = select_unpredictable(
+            gap.start < after,
+            (start, start + gap.len(), gap.start, gap.len()),
+            (start + gap.end, start + gap.start, after, 0),
+        );
+        if count > 0 {
+            // SAFETY: both runs lie among the entries.
+            unsafe { self.slot(from).copy_to(self.slot(to), count) };
         }
+        self.start += shift as u16;
         self.len -= gap.len() as u16;
     }
 
@@ -292,10 +313,17 @@ impl<S: Copy, M> Entries<S, M> {
         *self = both;
     }
 
+    fn drop_in_order(&mut self) {
+        while mem::needs_drop::<(K, V)>() && self.len() > 0 {
+            drop(self.remove(0));
+        }
+    }
+
     /// Returns whether so much room is spare that it is worth a copy to give it back.
     #[inline]
     pub(crate) fn has_excess_capacity(&self) -> bool {
-        self.capacity() - self.len() >= MAX_SPARE || self.len() * 4 < self.capacity()
+        self.capacity() - self.len() >= (self.capacity() / 8).max(32)
+            || self.len() * 4 < self.capacity()
     }
 
     #[inline]
@@ -306,33 +334,32 @@ impl<S: Copy, M> Entries<S, M> {
     }
 }
 
-impl<S: Copy, M: Clone> Clone for Entries<S, M> {
+impl<K: Clone, V: Clone> Clone for Entries<K, V> {
     fn clone(&self) -> Self {
         let mut copy = Self::with_capacity(self.len());
-        for (&score, member) in self.scores().iter().zip(self.members()) {
-            copy.push(score, member.clone());
+        for (key, value) in self.keys().iter().zip(self.values()) {
+            copy.push(key.clone(), value.clone());
         }
         copy
     }
 }
 
-impl<S, M> Drop for Entries<S, M> {
+impl<K, V> Drop for Entries<K, V> {
     fn drop(&mut self) {
-        /// Frees the block even if a member's `drop` panics.
-        struct Block(*mut u8, Layout);
+        /// Finishes the work even if a key's or a value's `drop` panics.
+        struct Rest<'a, K, V>(&'a mut Entries<K, V>);
 
-        impl Drop for Block {
+        impl<K, V> Drop for Rest<'_, K, V> {
             fn drop(&mut self) {
-                if self.1.size() > 0 {
+                self.0.drop_in_order();
+                let layout = Entries::<K, V>::layout(self.0.capacity());
+                if layout.size() > 0 {
                     // SAFETY: a block that is not empty was allocated with this layout.
-                    unsafe { dealloc(self.0, self.1) };
+                    unsafe { dealloc(self.0.block.as_ptr().cast(), layout) };
                 }
             }
         }
 
-        let _block = Block(self.block.as_ptr().cast(), Self::layout(self.capacity()));
-        let members = ptr::slice_from_raw_parts_mut(self.slot(self.start()).1, self.len());
-        // SAFETY: the members are initialised and ours. Only `Copy` scores are ever stored.
-        unsafe { members.drop_in_place() };
+        Rest(self).0.drop_in_order();
     }
 }

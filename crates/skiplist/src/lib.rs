@@ -4,14 +4,21 @@
 extern crate alloc;
 
 mod build;
+mod bulk;
 mod check;
 mod edit;
 mod entries;
+mod forward;
 mod height;
 mod iter;
+mod lane;
 mod list;
+mod nodes;
 mod owned;
+mod prefetch;
 mod range;
+pub mod rank_map;
+pub mod rank_set;
 mod scan;
 mod score;
 mod search;
@@ -20,10 +27,15 @@ mod serde;
 mod towers;
 mod traits;
 mod view;
+mod walk;
 
 pub use build::UnsortedError;
 pub use iter::Iter;
 pub use list::SkipList;
 pub use owned::{Drain, IntoIter};
-pub use score::Score;
+#[doc(inline)]
+pub use rank_map::RankMap;
+#[doc(inline)]
+pub use rank_set::RankSet;
+pub use score::{NanError, Score};
 pub use view::NodeView;

@@ -1,10 +1,10 @@
 //! The list, and its operations on single entries.
 
 use core::borrow::Borrow;
-use core::mem;
 
+use crate::bulk::Extractor;
 use crate::height::Heights;
-use crate::towers::{MAX_HEIGHT, NONE, Place, Slot, Towers};
+use crate::towers::{Path, Place, Towers};
 
 /// A set of `(score, member)` pairs, ordered by score and then by member, with rank and select in
 /// *O*(log *n*) time.
@@ -14,7 +14,7 @@ use crate::towers::{MAX_HEIGHT, NONE, Place, Slot, Towers};
 ///
 /// If `Ord` is not a total order, or a member changes its place in the order while in the list,
 /// answers may be wrong, but the list stays safe to use and drops each member once. If `Ord`
-/// panics, the list is left as it was.
+/// panics in a call on one entry, the list is left as it was.
 ///
 /// ```
 /// let mut board = skiplist::SkipList::new();
@@ -25,9 +25,7 @@ use crate::towers::{MAX_HEIGHT, NONE, Place, Slot, Towers};
 /// ```
 #[doc(alias = "zskiplist")]
 pub struct SkipList<S, M> {
-    pub(crate) towers: Towers<S, M>,
-    pub(crate) heights: Heights,
-    pub(crate) len: usize,
+    pub(crate) towers: Towers<S, M, S>,
 }
 
 impl<S, M> SkipList<S, M> {
@@ -48,7 +46,7 @@ impl<S, M> SkipList<S, M> {
     ///
     /// Takes *O*(1) time.
     pub const fn with_seed(seed: u64) -> Self {
-        Self { towers: Towers::new(), heights: Heights(seed), len: 0 }
+        Self { towers: Towers::new(Heights(seed)) }
     }
 
     /// Takes the heights of all later towers from `seed`, as [`with_seed`](Self::with_seed) does.
@@ -57,7 +55,7 @@ impl<S, M> SkipList<S, M> {
     ///
     /// Takes *O*(1) time.
     pub fn reseed(&mut self, seed: u64) {
-        self.heights = Heights(seed);
+        self.towers.heights = Heights(seed);
     }
 
     /// Returns the number of entries.
@@ -65,22 +63,21 @@ impl<S, M> SkipList<S, M> {
     /// Takes *O*(1) time.
     #[doc(alias = "ZCARD")]
     pub const fn len(&self) -> usize {
-        self.len
+        self.towers.len
     }
 
     /// Returns whether there are no entries.
     ///
     /// Takes *O*(1) time.
     pub const fn is_empty(&self) -> bool {
-        self.len == 0
+        self.len() == 0
     }
 
     /// Removes every entry, and frees all memory.
     ///
     /// Takes *O*(*n*) time.
     pub fn clear(&mut self) {
-        self.len = 0;
-        drop(mem::replace(&mut self.towers, Towers::new()));
+        drop(self.towers.take());
     }
 
     /// Returns the bytes that the list has allocated, not counting any that its members own.
@@ -92,6 +89,12 @@ impl<S, M> SkipList<S, M> {
 }
 
 impl<S: Copy, M> SkipList<S, M> {
+    #[inline]
+    fn entry_at(&self, place: Place) -> (S, &M) {
+        let (&score, member) = self.towers.get(place);
+        (score, member)
+    }
+
     /// Returns the entry at `rank`, counting from the lowest.
     ///
     /// Takes *O*(log *n*) time.
@@ -104,10 +107,7 @@ impl<S: Copy, M> SkipList<S, M> {
     #[doc(alias = "select")]
     #[inline]
     pub fn get(&self, rank: usize) -> Option<(S, &M)> {
-        (rank < self.len).then(|| {
-            let place = self.towers.seek(rank, &mut ());
-            self.towers.entries(place.node).get(place.index)
-        })
+        self.towers.select(rank).map(|place| self.entry_at(place))
     }
 
     /// Returns the lowest entry.
@@ -115,7 +115,7 @@ impl<S: Copy, M> SkipList<S, M> {
     /// Takes *O*(1) time.
     #[inline]
     pub fn first(&self) -> Option<(S, &M)> {
-        (!self.is_empty()).then(|| self.towers.entries(self.towers.head).get(0))
+        self.towers.first().map(|place| self.entry_at(place))
     }
 
     /// Returns the highest entry.
@@ -123,10 +123,7 @@ impl<S: Copy, M> SkipList<S, M> {
     /// Takes *O*(1) time.
     #[inline]
     pub fn last(&self) -> Option<(S, &M)> {
-        (!self.is_empty()).then(|| {
-            let entries = self.towers.entries(self.towers.tail);
-            entries.get(entries.len() - 1)
-        })
+        self.towers.last().map(|place| self.entry_at(place))
     }
 
     /// Removes and returns the lowest entry.
@@ -134,11 +131,7 @@ impl<S: Copy, M> SkipList<S, M> {
     /// Takes *O*(log *n*) time.
     #[doc(alias = "ZPOPMIN")]
     pub fn pop_first(&mut self) -> Option<(S, M)> {
-        (!self.is_empty()).then(|| {
-            let node = self.towers.head;
-            let path = core::array::from_fn(|level| node.wrapping_add(level as Slot));
-            self.remove_at(Place { node, index: 0, rank: 0 }, &path)
-        })
+        self.towers.first().map(|place| self.towers.remove(place))
     }
 
     /// Removes and returns the highest entry.
@@ -146,11 +139,37 @@ impl<S: Copy, M> SkipList<S, M> {
     /// Takes *O*(log *n*) time.
     #[doc(alias = "ZPOPMAX")]
     pub fn pop_last(&mut self) -> Option<(S, M)> {
-        let rank = self.len.checked_sub(1)?;
-        let node = self.towers.tail;
-        let index = self.towers.entries(node).len() - 1;
-        // No link that passes the tail has a span to change, so its own can stand for them all.
-        Some(self.remove_at(Place { node, index, rank }, &[node; MAX_HEIGHT]))
+        self.towers.last().map(|place| self.towers.remove(place))
+    }
+
+    /// Removes the entries that `keep` refuses. It sees each once, in order.
+    ///
+    /// Takes *O*(*n*) time, and *O*(log *n*) for each entry that it removes.
+    ///
+    /// ```
+    /// let mut board = skiplist::SkipList::from([(30, "ada"), (10, "bob"), (20, "cy")]);
+    /// board.retain(|score, name| score > 10 && name.len() == 3);
+    /// assert!(board.into_iter().eq([(30, "ada")]));
+    /// ```
+    pub fn retain(&mut self, mut keep: impl FnMut(S, &M) -> bool) {
+        let mut extractor = Extractor::all(&mut self.towers);
+        while extractor.next(|&score, member| !keep(score, member)).is_some() {}
+    }
+
+    /// Moves the entries from `rank` on to a new list, which is empty if there are none.
+    ///
+    /// To split at a score, pass the start of [`score_ranks`](Self::score_ranks).
+    ///
+    /// Takes *O*(log *n*) time for each node of the shorter part.
+    ///
+    /// ```
+    /// let mut low = skiplist::SkipList::from([(1, 'a'), (2, 'b'), (3, 'c')]);
+    /// let high = low.split_off(low.score_ranks(2..).start);
+    /// assert_eq!((low.len(), high.first()), (1, Some((2, &'b'))));
+    /// ```
+    #[must_use = "to drop the entries, use `drain`"]
+    pub fn split_off(&mut self, rank: usize) -> Self {
+        Self { towers: self.towers.split_off(rank.min(self.len())) }
     }
 }
 
@@ -168,13 +187,30 @@ impl<S: Ord + Copy, M: Ord> SkipList<S, M> {
     #[doc(alias = "ZADD")]
     pub fn insert(&mut self, score: S, member: M) -> bool {
         if self.last().is_none_or(|last| last < (score, &member)) {
-            self.push(score, member);
+            self.towers.push(score, member);
             return true;
         }
-        let mut path = [NONE; MAX_HEIGHT];
+        let mut path = Path::default();
         let Err(place) = self.search(score, &member, &mut path) else { return false };
-        self.insert_at(place, &path, score, member);
+        self.towers.insert_at(place, &path, score, member);
         true
+    }
+
+    /// Moves all the entries of `other` here. Of equal pairs, this list keeps its own.
+    ///
+    /// Takes *O*(log *n*) time for each node of `other` if they all come after this list's.
+    /// Otherwise it takes *O*(*n* + *m*), or *O*(*m* log *n*) if `other` is much the shorter. If
+    /// `Ord` panics, either list may have lost entries.
+    ///
+    /// ```
+    /// let mut list = skiplist::SkipList::from([(1, 'a'), (3, 'c')]);
+    /// let mut other = skiplist::SkipList::from([(2, 'b'), (3, 'c')]);
+    /// list.append(&mut other);
+    /// assert_eq!((list.len(), other.len()), (3, 0));
+    /// ```
+    pub fn append(&mut self, other: &mut Self) {
+        self.towers.merge(&mut other.towers, |a, b| a.cmp(&b), |_, _| {});
+        self.extend(Self { towers: other.towers.take() });
     }
 
     /// Returns whether a pair is present.
@@ -215,9 +251,9 @@ impl<S: Ord + Copy, M: Ord> SkipList<S, M> {
         M: Borrow<Q>,
         Q: Ord + ?Sized,
     {
-        let mut path = [NONE; MAX_HEIGHT];
+        let mut path = Path::default();
         let place = self.find(score, member, &mut path)?;
-        Some(self.remove_at(place, &path).1)
+        Some(self.towers.remove_at(place, &path).1)
     }
 
     /// Changes a pair's score from `old` to `new`, and returns whether it did.
@@ -239,24 +275,28 @@ impl<S: Ord + Copy, M: Ord> SkipList<S, M> {
         M: Borrow<Q>,
         Q: Ord + ?Sized,
     {
-        let mut path = [NONE; MAX_HEIGHT];
+        let mut path = Path::default();
         let Some(from) = self.find(old, member, &mut path) else { return false };
-        let scores = self.towers.entries(from.node).scores();
+        let scores = self.towers.entries(from.node).keys();
         let stays = scores.get(from.index.wrapping_sub(1)).is_some_and(|before| *before < new)
             && scores.get(from.index + 1).is_some_and(|after| new < *after);
         if !stays {
             match self.search(new, member, &mut ()) {
                 Ok(other) if other.rank != from.rank => return false,
                 Err(to) if to.rank != from.rank && to.rank != from.rank + 1 => {
-                    let (_, member) = self.remove_at(from, &path);
-                    self.insert_at_rank(to.rank - usize::from(to.rank > from.rank), new, member);
+                    let (_, member) = self.towers.remove_at(from, &path);
+                    self.towers.insert_at_rank(
+                        to.rank - usize::from(to.rank > from.rank),
+                        new,
+                        member,
+                    );
                     return true;
                 }
                 _ => {}
             }
         }
-        self.towers.edit(from.node, |entries| entries.scores_mut()[from.index] = new);
-        self.score_changed(from);
+        *self.towers.get_mut(from).0 = new;
+        self.towers.key_changed(from);
         true
     }
 }

@@ -4,30 +4,32 @@ use core::borrow::Borrow;
 use core::ops::Bound::{Excluded, Included, Unbounded};
 use core::ops::{Range, RangeBounds};
 
+use crate::towers::Place;
+use crate::walk::Walk;
 use crate::{Drain, Iter, SkipList};
 
-impl<S: Copy, M> SkipList<S, M> {
-    /// Returns the part of `ranks` that exists.
-    fn clamp_ranks(&self, ranks: impl RangeBounds<usize>) -> Range<usize> {
-        let start = match ranks.start_bound() {
-            Included(&rank) => rank,
-            Excluded(&rank) => rank.saturating_add(1),
-            Unbounded => 0,
-        };
-        let end = match ranks.end_bound() {
-            Included(&rank) => rank.saturating_add(1),
-            Excluded(&rank) => rank,
-            Unbounded => self.len,
-        };
-        let end = end.min(self.len);
-        start.min(end)..end
-    }
+/// Returns the part of `ranks` that is below `len`.
+pub(crate) fn clamp_ranks(ranks: impl RangeBounds<usize>, len: usize) -> Range<usize> {
+    let start = match ranks.start_bound() {
+        Included(&rank) => rank,
+        Excluded(&rank) => rank.saturating_add(1),
+        Unbounded => 0,
+    };
+    let end = match ranks.end_bound() {
+        Included(&rank) => rank.saturating_add(1),
+        Excluded(&rank) => rank,
+        Unbounded => len,
+    };
+    let end = end.min(len);
+    start.min(end)..end
+}
 
+impl<S: Copy, M> SkipList<S, M> {
     /// Returns an iterator over all entries, from the lowest.
     ///
     /// Takes *O*(1) time, and so does each step.
     pub fn iter(&self) -> Iter<'_, S, M> {
-        Iter::new(self, 0..self.len)
+        Iter(Walk::all(&self.towers))
     }
 
     /// Returns an iterator over the entries whose ranks are in `ranks`.
@@ -42,7 +44,7 @@ impl<S: Copy, M> SkipList<S, M> {
     /// ```
     #[doc(alias = "ZRANGE")]
     pub fn range(&self, ranks: impl RangeBounds<usize>) -> Iter<'_, S, M> {
-        Iter::new(self, self.clamp_ranks(ranks))
+        Iter(Walk::new(&self.towers, clamp_ranks(ranks, self.len())))
     }
 
     /// Removes the entries whose ranks are in `ranks`, and returns an iterator over them.
@@ -61,7 +63,7 @@ impl<S: Copy, M> SkipList<S, M> {
     /// ```
     #[doc(alias = "ZREMRANGEBYRANK", alias = "ZREMRANGEBYSCORE", alias = "ZREMRANGEBYLEX")]
     pub fn drain(&mut self, ranks: impl RangeBounds<usize>) -> Drain<'_, S, M> {
-        let ranks = self.clamp_ranks(ranks);
+        let ranks = clamp_ranks(ranks, self.len());
         Drain::new(self, ranks)
     }
 }
@@ -78,17 +80,23 @@ impl<S: Ord + Copy, M> SkipList<S, M> {
     /// assert_eq!(list.score_ranks(2..3), 1..3);
     /// ```
     pub fn score_ranks(&self, scores: impl RangeBounds<S>) -> Range<usize> {
+        let (start, end) = self.score_places(scores);
+        start.rank..end.rank.max(start.rank)
+    }
+
+    #[inline]
+    fn score_places(&self, scores: impl RangeBounds<S>) -> (Place, Place) {
         let start = match scores.start_bound() {
-            Included(low) => self.count_scores(|score| score < low),
-            Excluded(low) => self.count_scores(|score| score <= low),
-            Unbounded => 0,
+            Included(low) => self.after_scores(|score| score < low),
+            Excluded(low) => self.after_scores(|score| score <= low),
+            Unbounded => Place::FIRST,
         };
         let end = match scores.end_bound() {
-            Included(high) => self.count_scores(|score| score <= high),
-            Excluded(high) => self.count_scores(|score| score < high),
-            Unbounded => self.len,
+            Included(high) => self.after_scores(|score| score <= high),
+            Excluded(high) => self.after_scores(|score| score < high),
+            Unbounded => self.towers.end(),
         };
-        start..end.max(start)
+        (start, end)
     }
 
     /// Returns an iterator over the entries whose scores are in `scores`.
@@ -96,7 +104,7 @@ impl<S: Ord + Copy, M> SkipList<S, M> {
     /// Takes *O*(log *n*) time, and then as [`range`](Self::range).
     #[doc(alias = "ZRANGEBYSCORE")]
     pub fn range_by_score(&self, scores: impl RangeBounds<S>) -> Iter<'_, S, M> {
-        Iter::new(self, self.score_ranks(scores))
+        Iter(Walk::between(&self.towers, self.score_places(scores)))
     }
 
     /// Returns the number of entries whose scores are in `scores`.
@@ -133,7 +141,7 @@ impl<S: Ord + Copy, M> SkipList<S, M> {
         let end = match members.end_bound() {
             Included(high) => self.partition_point(|_, member| member.borrow() <= high),
             Excluded(high) => self.partition_point(|_, member| member.borrow() < high),
-            Unbounded => self.len,
+            Unbounded => self.len(),
         };
         start..end.max(start)
     }
@@ -147,7 +155,7 @@ impl<S: Ord + Copy, M> SkipList<S, M> {
         M: Borrow<Q>,
         Q: Ord + ?Sized,
     {
-        Iter::new(self, self.member_ranks(members))
+        Iter(Walk::new(&self.towers, self.member_ranks(members)))
     }
 
     /// Returns the number of entries that [`member_ranks`](Self::member_ranks) finds.

@@ -1,8 +1,8 @@
 //! A floating-point score with a total order.
 
 use core::cmp::Ordering;
-use core::fmt;
 use core::hash::{Hash, Hasher};
+use core::{error, fmt};
 
 /// An `f64` that is not NaN, and so is `Ord`.
 ///
@@ -88,6 +88,37 @@ impl From<i32> for Score {
     #[inline]
     fn from(value: i32) -> Self {
         Self(value.into())
+    }
+}
+
+/// The error when NaN is converted to a [`Score`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct NanError;
+
+impl fmt::Display for NanError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("a score cannot be NaN")
+    }
+}
+
+impl error::Error for NanError {}
+
+/// Refuses NaN.
+///
+/// ```
+/// use skiplist::Score;
+///
+/// assert_eq!(Score::try_from(1.5)?.get(), 1.5);
+/// assert_eq!(Score::try_from(f64::NAN).unwrap_err().to_string(), "a score cannot be NaN");
+/// # Ok::<(), skiplist::NanError>(())
+/// ```
+impl TryFrom<f64> for Score {
+    type Error = NanError;
+
+    #[inline]
+    fn try_from(value: f64) -> Result<Self, NanError> {
+        Self::new(value).ok_or(NanError)
     }
 }
 

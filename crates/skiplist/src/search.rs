@@ -1,19 +1,19 @@
 //! Finding an entry's place by comparison.
 //!
 //! A member may be a pointer whose comparison is a cache miss, so members are compared only where
-//! scores tie, and no node's first member twice on the way down.
+//! scores tie.
 
 use core::borrow::Borrow;
 use core::cmp::Ordering;
 use core::ops::Range;
 
 use crate::SkipList;
-use crate::scan::{count_below, equal_run};
+use crate::scan::count_below;
 use crate::towers::{PathRecorder, Place};
 
 impl<S: Ord + Copy, M> SkipList<S, M> {
     /// Returns the place of a pair, or else where it would go. The list must not be empty.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn search<Q>(
         &self,
         score: S,
@@ -25,23 +25,30 @@ impl<S: Ord + Copy, M> SkipList<S, M> {
         Q: Ord + ?Sized,
     {
         let mut tied = false;
-        let (node, first) = self.towers.last_accepted(recorder, |other, node| {
-            if other != score {
-                return other < score;
+        let (node, first) = self.towers.descend(recorder, |lane, _| {
+            let (scores, nodes) = (&lane.separators[1..], &lane.nodes[1..]);
+            let below = count_below(scores, |other| *other < score);
+            if scores.get(below) != Some(&score) {
+                return below;
             }
             tied = true;
-            self.towers.entries(node).members()[0].borrow().cmp(member).is_le()
+            let ties = count_below(&scores[below..], |other| *other == score);
+            let first_member = |node| self.towers.entries(node).values()[0].borrow();
+            below + nodes[below..][..ties].partition_point(|&node| first_member(node) <= member)
         });
         let place = |index| Place { node, index, rank: first + index };
 
         let entries = self.towers.entries(node);
-        let (scores, members) = (entries.scores(), entries.members());
+        let (scores, members) = (entries.keys(), entries.values());
         // A tie on the way down hints at a whole node of ties, which two scores can confirm.
         let Range { start: mut low, end: mut high } =
             if tied && scores[0] == score && scores[scores.len() - 1] == score {
                 0..scores.len()
             } else {
-                equal_run(scores, score)
+                let start = self.towers.count_in_node(node, |other| *other < score);
+                // Most scores are absent or alone, and need no second search.
+                let end = (start..start + 2).find(|&index| scores.get(index) != Some(&score));
+                start..end.unwrap_or_else(|| scores.partition_point(|other| *other <= score))
             };
         // Unlike the slice's binary search, this stops at a match.
         while low < high {
@@ -56,7 +63,7 @@ impl<S: Ord + Copy, M> SkipList<S, M> {
     }
 
     /// Returns the place of a pair, if it is present.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn find<Q>(
         &self,
         score: S,
@@ -70,14 +77,16 @@ impl<S: Ord + Copy, M> SkipList<S, M> {
         if self.is_empty() { None } else { self.search(score, member, recorder).ok() }
     }
 
-    /// Returns how many entries have a score that is `below`, and looks at no member.
-    #[inline]
-    pub(crate) fn count_scores(&self, below: impl Fn(&S) -> bool) -> usize {
+    /// Returns the place after the scores that are `below`, and looks at no member.
+    #[inline(always)]
+    pub(crate) fn after_scores(&self, below: impl Fn(&S) -> bool) -> Place {
         if self.is_empty() {
-            return 0;
+            return Place::FIRST;
         }
-        let (node, first) = self.towers.last_accepted(&mut (), |score, _| below(&score));
-        first + count_below(self.towers.entries(node).scores(), below)
+        let (node, first) =
+            self.towers.descend(&mut (), |lane, _| count_below(&lane.separators[1..], &below));
+        let index = self.towers.count_in_node(node, below);
+        Place { node, index, rank: first + index }
     }
 }
 
@@ -98,15 +107,18 @@ impl<S: Copy, M> SkipList<S, M> {
         if self.is_empty() {
             return 0;
         }
-        let (node, first) = self.towers.last_accepted(&mut (), |score, node| {
-            before(score, &self.towers.entries(node).members()[0])
+        let (node, first) = self.towers.descend(&mut (), |lane, _| {
+            lane.nodes[1..].partition_point(|&node| {
+                let (&score, member) = self.towers.entries(node).get(0);
+                before(score, member)
+            })
         });
         let entries = self.towers.entries(node);
         // Any node but the head was reached because its first entry passed.
         let (mut low, mut high) = (usize::from(first > 0), entries.len());
         while low < high {
             let middle = low.midpoint(high);
-            let (score, member) = entries.get(middle);
+            let (&score, member) = entries.get(middle);
             if before(score, member) { low = middle + 1 } else { high = middle }
         }
         first + low

@@ -1,12 +1,13 @@
-//! A list is a sequence of `(score, member)` pairs, and a [`Score`] is a float.
+//! A list is a sequence of `(score, member)` pairs, and a [`Score`] is a float. Maps and sets are
+//! written and read as std's are.
 
 use core::fmt;
 use core::marker::PhantomData;
 
-use serde::de::{Error, SeqAccess, Unexpected, Visitor};
+use serde::de::{Error, MapAccess, SeqAccess, Unexpected, Visitor};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
-use crate::{Score, SkipList};
+use crate::{RankMap, RankSet, Score, SkipList};
 
 /// Writes the pairs in order.
 impl<S: Copy + Serialize, M: Serialize> Serialize for SkipList<S, M> {
@@ -51,6 +52,68 @@ where
     }
 }
 
+impl<K: Serialize, V: Serialize> Serialize for RankMap<K, V> {
+    fn serialize<W: Serializer>(&self, serializer: W) -> Result<W::Ok, W::Error> {
+        serializer.collect_map(self)
+    }
+}
+
+/// Reads entries in any order. A key that repeats has its last value, as in a `BTreeMap`.
+impl<'de, K: Ord + Deserialize<'de>, V: Deserialize<'de>> Deserialize<'de> for RankMap<K, V> {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        deserializer.deserialize_map(MapVisitor(PhantomData))
+    }
+}
+
+struct MapVisitor<K, V>(PhantomData<(K, V)>);
+
+impl<'de, K: Ord + Deserialize<'de>, V: Deserialize<'de>> Visitor<'de> for MapVisitor<K, V> {
+    type Value = RankMap<K, V>;
+
+    fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("a map")
+    }
+
+    fn visit_map<A: MapAccess<'de>>(self, mut entries: A) -> Result<Self::Value, A::Error> {
+        let mut map = RankMap::new();
+        while let Some((key, value)) = entries.next_entry()? {
+            map.insert(key, value);
+        }
+        Ok(map)
+    }
+}
+
+impl<K: Serialize> Serialize for RankSet<K> {
+    fn serialize<W: Serializer>(&self, serializer: W) -> Result<W::Ok, W::Error> {
+        serializer.collect_seq(self)
+    }
+}
+
+/// Reads keys in any order, and ignores one that repeats, as a `BTreeSet` does.
+impl<'de, K: Ord + Deserialize<'de>> Deserialize<'de> for RankSet<K> {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        deserializer.deserialize_seq(SetVisitor(PhantomData))
+    }
+}
+
+struct SetVisitor<K>(PhantomData<K>);
+
+impl<'de, K: Ord + Deserialize<'de>> Visitor<'de> for SetVisitor<K> {
+    type Value = RankSet<K>;
+
+    fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("a sequence")
+    }
+
+    fn visit_seq<A: SeqAccess<'de>>(self, mut keys: A) -> Result<Self::Value, A::Error> {
+        let mut set = RankSet::new();
+        while let Some(key) = keys.next_element()? {
+            set.insert(key);
+        }
+        Ok(set)
+    }
+}
+
 /// Writes a float. JSON has no infinities, so text formats get `"inf"` and `"-inf"` for those.
 impl Serialize for Score {
     fn serialize<W: Serializer>(&self, serializer: W) -> Result<W::Ok, W::Error> {
@@ -83,7 +146,7 @@ impl Visitor<'_> for ScoreVisitor {
     }
 
     fn visit_f64<E: Error>(self, value: f64) -> Result<Score, E> {
-        Score::new(value).ok_or_else(|| E::custom("a score cannot be NaN"))
+        Score::try_from(value).map_err(E::custom)
     }
 
     fn visit_i64<E: Error>(self, value: i64) -> Result<Score, E> {

@@ -1,10 +1,9 @@
-//! The skip list proper: nodes, their towers of links, and the descent through them.
+//! The skip list proper: nodes, their towers, and the descent through them.
 //!
 //! Each node has a tower of random height. Its link on a level leads to the next tower that reaches
-//! that level, and carries that node's first score and the *span*, the number of entries from this
-//! node's first to that one's. A search starts at the top of the first tower, which is as tall as
-//! any other, and goes right while it can and down when it cannot. The spans that it crosses add up
-//! to its rank.
+//! that level, and has a *span*, the number of entries from this node's first to that one's. A
+//! search starts at the top of the first tower, which is as tall as any other, and on each level
+//! goes as far right as it can. The spans that it crosses add up to its rank.
 //!
 //! ```text
 //! level 2  o-------------------------------- 700 -------------->o
@@ -13,54 +12,27 @@
 //!          [256 entries] [144]         [170]       [130]        [90]
 //! ```
 //!
-//! A tower beside its entries would put every hop on a different page. So all towers lie in one
-//! array, under a hundredth the size of the entries, which stays in cache: a search by score or rank
-//! touches no entry until it has reached its node. A tower is a run of slots as long as its height,
-//! and a node is named by the first of them. Going down is subtracting one.
+//! A tower beside its entries would put every hop on a different page. So the links lie apart, in
+//! [lanes](crate::lane) that are small enough to stay in cache: a search by score or rank touches
+//! no entry until it has reached its node.
 //!
 //! Nothing here compares, so the shape stays sound whatever `Ord` does.
 
-use alloc::vec::Vec;
-use core::mem;
+use alloc::boxed::Box;
+use core::{iter, mem};
 
 use crate::entries::Entries;
+use crate::height::Heights;
+use crate::lane::{Lane, MAX_TIERS, Separator, top_tier};
+use crate::nodes::{HEAD, NONE, Node, Nodes, Slot};
+use crate::prefetch::prefetch;
+use crate::scan::{count_below, halve};
 
-pub(crate) const MAX_HEIGHT: usize = 32;
+/// The top lane stands for all the levels above it too, until it has more towers than this.
+pub(crate) const MAX_TOP_LEN: usize = 128;
 
-/// An index into the array of links. A tower's lowest slot also names its node.
-pub(crate) type Slot = u32;
-
-/// No slot: what lies beyond either end of the list.
-pub(crate) const NONE: Slot = Slot::MAX;
-
-/// The span of a link that leads nowhere. No rank can cross it, and it needs no upkeep, so adding
-/// to the last node changes no link.
-pub(crate) const ENDLESS: usize = usize::MAX;
-
-#[derive(Clone, Copy)]
-pub(crate) struct Link<S> {
-    /// The target's first score; any score, if there is no target.
-    pub(crate) score: S,
-    pub(crate) span: usize,
-    /// The target's slot on the same level.
-    pub(crate) next: Slot,
-}
-
-impl<S> Link<S> {
-    fn end(score: S) -> Self {
-        Self { score, span: ENDLESS, next: NONE }
-    }
-}
-
-pub(crate) struct Node<S, M> {
-    pub(crate) entries: Entries<S, M>,
-    pub(crate) prev: Slot,
-    pub(crate) height: u8,
-}
-
-impl<S, M> Node<S, M> {
-    const VACANT: Self = Self { entries: Entries::new(), prev: NONE, height: 0 };
-}
+/// A list of more bytes than this is taken to have left the processor's nearer caches.
+const CACHED_BYTES: usize = 2 << 20;
 
 /// Where an entry is, or would go.
 #[derive(Clone, Copy)]
@@ -72,80 +44,83 @@ pub(crate) struct Place {
     pub(crate) rank: usize,
 }
 
-/// Is told the link at which a descent leaves each level: the one that passes over its goal.
+impl Place {
+    pub(crate) const FIRST: Self = Self { node: HEAD, index: 0, rank: 0 };
+}
+
+/// Is told the tower at which a descent leaves each lane.
 pub(crate) trait PathRecorder {
-    fn mark(&mut self, level: usize, slot: Slot, rank: usize);
+    fn mark(&mut self, depth: usize, index: usize);
 }
 
 /// Reads record nothing.
 impl PathRecorder for () {
     #[inline]
-    fn mark(&mut self, _: usize, _: Slot, _: usize) {}
+    fn mark(&mut self, _: usize, _: usize) {}
 }
 
-/// The links whose spans change when one node gains or loses entries.
-pub(crate) type Path = [Slot; MAX_HEIGHT];
+/// The way to a node: an index in each lane, from the top down. The default leads to the head.
+pub(crate) type Path = [u32; MAX_TIERS];
 
 impl PathRecorder for Path {
     #[inline]
-    fn mark(&mut self, level: usize, slot: Slot, _: usize) {
-        self[level % MAX_HEIGHT] = slot;
+    fn mark(&mut self, depth: usize, index: usize) {
+        self[depth] = index as u32;
     }
 }
 
-/// A path, with the rank at which each link starts.
-type RankedPath = [(Slot, usize); MAX_HEIGHT];
-
-impl PathRecorder for RankedPath {
-    fn mark(&mut self, level: usize, slot: Slot, rank: usize) {
-        self[level] = (slot, rank);
-    }
-}
-
-pub(crate) struct Towers<S, M> {
-    pub(crate) links: Vec<Link<S>>,
-    /// As long as `links`, and vacant except at each tower's lowest slot.
-    pub(crate) nodes: Vec<Node<S, M>>,
-    /// The first unused tower of each height. They are chained through their lowest links.
-    pub(crate) unused: Vec<Slot>,
-    pub(crate) unused_slots: usize,
+/// A sequence of keys and values, with separators of type `S`. It is all of a list, map or set but
+/// for the comparing.
+pub(crate) struct Towers<K, V, S> {
+    /// Empty if the list is.
+    pub(crate) nodes: Nodes<K, V>,
+    /// There is none until there are two nodes.
+    pub(crate) top: Option<Box<Lane<S>>>,
+    /// The tier of the top lane.
+    pub(crate) tier: u8,
+    pub(crate) tail: Slot,
+    /// The first vacant slot. They are chained through `next`.
+    pub(crate) vacant: Slot,
+    pub(crate) vacancies: u32,
+    pub(crate) len: usize,
     /// The heap bytes of all nodes' entries.
     pub(crate) entry_bytes: usize,
-    pub(crate) head: Slot,
-    pub(crate) tail: Slot,
-    /// The height of the head's tower.
-    pub(crate) levels: usize,
+    pub(crate) heights: Heights,
 }
 
-impl<S, M> Towers<S, M> {
-    pub(crate) const fn new() -> Self {
+impl<K, V, S> Towers<K, V, S> {
+    pub(crate) const fn new(heights: Heights) -> Self {
         Self {
-            links: Vec::new(),
-            nodes: Vec::new(),
-            unused: Vec::new(),
-            unused_slots: 0,
-            entry_bytes: 0,
-            head: NONE,
+            nodes: Nodes::new(),
+            top: None,
+            tier: 0,
             tail: NONE,
-            levels: 0,
+            vacant: NONE,
+            vacancies: 0,
+            len: 0,
+            entry_bytes: 0,
+            heights,
         }
     }
 
+    /// Takes everything, and leaves an empty list that goes on with the same heights.
+    pub(crate) fn take(&mut self) -> Self {
+        mem::replace(self, Self::new(self.heights))
+    }
+
     pub(crate) fn heap_bytes(&self) -> usize {
-        self.entry_bytes
-            + self.links.capacity() * size_of::<Link<S>>()
-            + self.nodes.capacity() * size_of::<Node<S, M>>()
-            + self.unused.capacity() * size_of::<Slot>()
+        let lanes = self.top.as_ref().map_or(0, |top| size_of::<Lane<S>>() + top.bytes);
+        self.entry_bytes + self.nodes.heap_bytes() + lanes
     }
 
     #[inline]
-    pub(crate) fn entries(&self, node: Slot) -> &Entries<S, M> {
+    pub(crate) fn entries(&self, node: Slot) -> &Entries<K, V> {
         &self.nodes[node as usize].entries
     }
 
     #[inline]
     pub(crate) fn next(&self, node: Slot) -> Slot {
-        self.links[node as usize].next
+        self.nodes[node as usize].next
     }
 
     #[inline]
@@ -153,13 +128,43 @@ impl<S, M> Towers<S, M> {
         self.nodes[node as usize].prev
     }
 
-    pub(crate) fn tower(&self, node: Slot) -> &[Link<S>] {
-        &self.links[node as usize..][..self.nodes[node as usize].height.into()]
+    /// Returns the nodes in order.
+    pub(crate) fn slots(&self) -> impl Iterator<Item = Slot> {
+        let head = (self.len > 0).then_some(HEAD);
+        iter::successors(head, |&node| Some(self.next(node)).filter(|&next| next != NONE))
+    }
+
+    #[inline]
+    pub(crate) fn get(&self, place: Place) -> (&K, &V) {
+        self.entries(place.node).get(place.index)
+    }
+
+    #[inline]
+    pub(crate) fn get_mut(&mut self, place: Place) -> (&mut K, &mut V) {
+        self.nodes[place.node as usize].entries.get_mut(place.index)
+    }
+
+    #[inline]
+    pub(crate) fn first(&self) -> Option<Place> {
+        (self.len > 0).then_some(Place::FIRST)
+    }
+
+    #[inline]
+    pub(crate) fn last(&self) -> Option<Place> {
+        let (node, rank) = (self.tail, self.len.checked_sub(1)?);
+        Some(Place { node, index: self.entries(node).len() - 1, rank })
+    }
+
+    /// Returns the place after the last entry.
+    #[inline]
+    pub(crate) fn end(&self) -> Place {
+        let after = |last: Place| Place { index: last.index + 1, rank: self.len, ..last };
+        self.last().map_or(Place::FIRST, after)
     }
 
     /// Changes a node's entries, and keeps count of their bytes.
     #[inline]
-    pub(crate) fn edit<R>(&mut self, node: Slot, f: impl FnOnce(&mut Entries<S, M>) -> R) -> R {
+    pub(crate) fn edit<R>(&mut self, node: Slot, f: impl FnOnce(&mut Entries<K, V>) -> R) -> R {
         let entries = &mut self.nodes[node as usize].entries;
         let others = self.entry_bytes - entries.heap_bytes();
         let result = f(entries);
@@ -167,77 +172,64 @@ impl<S, M> Towers<S, M> {
         result
     }
 
-    /// Goes right along each link that `follow` accepts, given its level and the rank at its start.
-    /// Returns the node where that ends, and the rank of its first entry.
-    ///
-    /// The list must not be empty, and `follow` must refuse links that lead nowhere.
-    #[inline]
-    fn descend(
+    /// Goes down from the tower that `choose` picks in each lane, given the rank at which the lane
+    /// starts. Returns the node where that ends, and the rank of its first entry.
+    #[inline(always)]
+    pub(crate) fn descend(
         &self,
         recorder: &mut impl PathRecorder,
-        mut follow: impl FnMut(&Link<S>, usize, usize) -> bool,
+        mut choose: impl FnMut(&Lane<S>, usize) -> usize,
     ) -> (Slot, usize) {
-        let mut level = self.levels - 1;
-        let (mut slot, mut rank) = (self.head + level as Slot, 0);
+        let Some(mut lane) = self.top.as_deref() else { return (HEAD, 0) };
+        let (mut depth, mut rank) = (0, 0);
         loop {
-            let link = &self.links[slot as usize];
-            if follow(link, level, rank) {
-                (slot, rank) = (link.next, rank + link.span);
-            } else {
-                recorder.mark(level, slot, rank);
-                if level == 0 {
-                    return (slot, rank);
-                }
-                (slot, level) = (slot - 1, level - 1);
+            let index = choose(lane, rank);
+            recorder.mark(depth, index);
+            rank += lane.start(index);
+            if lane.below.is_empty() {
+                return (lane.nodes[index], rank);
             }
+            (lane, depth) = (&lane.below[index], depth + 1);
         }
     }
 
-    /// Finds the last node that `accept` accepts, given its first score and its slot, or else the
-    /// head. Returns it with the rank of its first entry. The list must not be empty.
-    ///
-    /// A node refused on one level fences off the levels below. That saves asking twice, and keeps
-    /// the recorded path correct if `accept` would change its mind.
-    #[inline]
-    pub(crate) fn last_accepted(
-        &self,
-        recorder: &mut impl PathRecorder,
-        mut accept: impl FnMut(S, Slot) -> bool,
-    ) -> (Slot, usize)
-    where
-        S: Copy,
-    {
-        let mut fence = NONE;
-        self.descend(recorder, |link, level, _| {
-            let accepted = link.next != fence && accept(link.score, link.next - level as Slot);
-            if !accepted && link.next != NONE {
-                fence = link.next.wrapping_sub(1);
+    /// Returns how many of a node's keys are `below`, for keys that are cheap to compare.
+    #[inline(always)]
+    pub(crate) fn count_in_node(&self, node: Slot, below: impl Fn(&K) -> bool) -> usize {
+        let entries = self.entries(node);
+        let (start, keys) = halve(entries.keys(), &below);
+        if self.entry_bytes > CACHED_BYTES {
+            // One wait for all of it is shorter than a wait for each round and then for the value.
+            prefetch(keys);
+            if size_of::<V>() <= 16 {
+                prefetch(&entries.values()[start..][..keys.len()]);
             }
-            accepted
-        })
+        }
+        start + count_below(keys, below)
     }
 
     /// Finds the entry at `rank`, which must exist.
     #[inline]
     pub(crate) fn seek(&self, rank: usize, recorder: &mut impl PathRecorder) -> Place {
-        let (node, first) = self.descend(recorder, |link, _, from| link.span <= rank - from);
+        let (node, first) = self.descend(recorder, |lane, from| lane.position(rank - from));
         Place { node, index: rank - first, rank }
+    }
+
+    /// Finds the entry at `rank`, if there is one.
+    #[inline]
+    pub(crate) fn select(&self, rank: usize) -> Option<Place> {
+        (rank < self.len).then(|| self.seek(rank, &mut ()))
     }
 
     /// Records that the node at the end of `path` has gained `change` entries.
     #[inline]
     pub(crate) fn adjust_spans(&mut self, path: &Path, change: isize) {
-        for &slot in &path[..self.levels] {
-            let span = &mut self.links[slot as usize].span;
-            *span = if *span == ENDLESS { ENDLESS } else { span.wrapping_add_signed(change) };
+        let mut next = self.top.as_deref_mut();
+        for &index in path {
+            let Some(lane) = next else { break };
+            lane.adjust(index as usize, change);
+            next = lane.below.get_mut(index as usize);
         }
-    }
-
-    /// Returns the links that reach or pass `rank`, which must not be zero.
-    fn path_before(&self, rank: usize) -> RankedPath {
-        let mut path = [(NONE, 0); MAX_HEIGHT];
-        self.seek(rank - 1, &mut path);
-        path
     }
 
     /// Makes `prev` the node before `node`, or the tail if there is no `node`.
@@ -249,144 +241,123 @@ impl<S, M> Towers<S, M> {
     }
 }
 
-impl<S: Copy, M> Towers<S, M> {
-    /// Links up nodes, given in order with their heights, in linear time and with no slot to spare.
-    pub(crate) fn from_nodes(
-        mut nodes: impl AsMut<[(Entries<S, M>, usize)]> + IntoIterator<Item = (Entries<S, M>, usize)>,
-    ) -> Self {
-        let mut towers = Self::new();
-        let Some((head, rest)) = nodes.as_mut().split_first_mut() else { return towers };
-        head.1 = rest.iter().map(|&(_, height)| height).max().unwrap_or(1);
-        (towers.head, towers.levels) = (0, head.1);
-        let slots = nodes.as_mut().iter().map(|&(_, height)| height).sum();
-        towers.links.reserve_exact(slots);
-        towers.nodes.reserve_exact(slots);
-
-        let mut last: RankedPath = [(NONE, 0); MAX_HEIGHT];
-        let mut rank = 0;
-        for (entries, height) in nodes {
-            let (score, len) = (entries.scores()[0], entries.len());
-            let node = towers.allocate_tower(entries, height, towers.tail);
-            for (next, last) in (node..).zip(&mut last[..height]) {
-                let (slot, from) = mem::replace(last, (next, rank));
-                if slot != NONE {
-                    towers.links[slot as usize] = Link { score, span: rank - from, next };
-                }
-            }
-            towers.tail = node;
-            rank += len;
+impl<K, V, S: Separator<K>> Towers<K, V, S> {
+    /// Adds a node after all others. It must have entries.
+    pub(crate) fn push_node(&mut self, entries: Entries<K, V>, height: u8) {
+        let count = entries.len();
+        if self.len == 0 {
+            self.entry_bytes = entries.heap_bytes();
+            self.tail = self.nodes.push(Node { entries, prev: NONE, next: NONE, height: 1 });
+        } else {
+            self.link(self.tail, self.len, entries, height);
         }
-        towers
+        self.len += count;
     }
 
-    /// Gives `entries` a tower, whose links lead nowhere yet.
-    fn allocate_tower(&mut self, entries: Entries<S, M>, height: usize, prev: Slot) -> Slot {
-        let end = Link::end(entries.scores()[0]);
-        let node = match self.unused.get_mut(height - 1) {
-            Some(first) if *first != NONE => {
-                let node = mem::replace(first, self.links[*first as usize].next);
-                self.links[node as usize..][..height].fill(end);
-                self.unused_slots -= height;
-                node
-            }
-            _ => {
-                let slots = self.links.len() + height;
-                assert!(slots < NONE as usize, "capacity overflow");
-                self.links.resize(slots, end);
-                self.nodes.resize_with(slots, || Node::VACANT);
-                (slots - height) as Slot
+    /// Adds a node after `prev`, to start at `rank`. The spans must already count its entries, as
+    /// the last of `prev`.
+    pub(crate) fn link(&mut self, prev: Slot, rank: usize, entries: Entries<K, V>, height: u8) {
+        self.entry_bytes += entries.heap_bytes();
+        let next = self.next(prev);
+        let new = Node { entries, prev, next, height };
+        let node = match self.vacant {
+            NONE => self.nodes.push(new),
+            slot => {
+                self.vacant = mem::replace(&mut self.nodes[slot as usize], new).next;
+                self.vacancies -= 1;
+                slot
             }
         };
-        self.entry_bytes += entries.heap_bytes();
-        self.nodes[node as usize] = Node { entries, prev, height: height as u8 };
-        node
-    }
+        self.nodes[prev as usize].next = node;
+        self.set_prev(next, node);
 
-    /// Takes a node's entries, and keeps its tower for another node of that height.
-    fn free_tower(&mut self, node: Slot) -> Entries<S, M> {
-        let Node { entries, height, .. } =
-            mem::replace(&mut self.nodes[node as usize], Node::VACANT);
-        let height = usize::from(height);
-        if self.unused.len() < height {
-            self.unused.resize(height, NONE);
+        let key = &self.nodes[node as usize].entries.keys()[0];
+        let top = self.top.get_or_insert_with(|| Box::new(Lane::new(S::of(key), HEAD, None)));
+        top.insert(self.tier.into(), top_tier(height), rank, key, node);
+        if top.len() > MAX_TOP_LEN {
+            self.add_tier();
         }
-        self.links[node as usize].next = mem::replace(&mut self.unused[height - 1], node);
-        self.unused_slots += height;
-        self.entry_bytes -= entries.heap_bytes();
-        entries
     }
 
-    /// Moves the head to a tower of `levels` levels.
-    fn resize_head(&mut self, levels: usize) {
-        let (old, second) = (self.head as usize, self.next(self.head));
-        let entries = self.free_tower(self.head);
-        self.head = self.allocate_tower(entries, levels, NONE);
-        self.links.copy_within(old..old + levels.min(self.levels), self.head as usize);
-        self.links[self.head as usize].next = second;
-        self.set_prev(second, self.head);
-        self.levels = levels;
-    }
-
-    /// Adds a node that starts at `rank`. The spans must already count its entries, as the last of
-    /// the node before it.
-    pub(crate) fn link(&mut self, rank: usize, entries: Entries<S, M>, height: usize) {
-        if height > self.levels {
-            self.resize_head(height);
-        }
-        let path = self.path_before(rank);
-        let score = entries.scores()[0];
-        let node = self.allocate_tower(entries, height, path[0].0);
-        for (next, &(slot, from)) in (node..).zip(&path[..height]) {
-            let span = rank - from;
-            let old = mem::replace(&mut self.links[slot as usize], Link { score, span, next });
-            if old.next != NONE {
-                self.links[next as usize] = Link { span: old.span - span, ..old };
+    /// Puts a new top lane over the old, if any tower is tall enough to be in it.
+    fn add_tier(&mut self) {
+        let node = |slot: Slot| &self.nodes[slot as usize];
+        let is_tall = |slot| top_tier(node(slot).height) > self.tier.into();
+        let Some(old) = self.top.take_if(|top| top.nodes[1..].iter().any(|&it| is_tall(it))) else {
+            return;
+        };
+        let separator = |slot| S::of(&node(slot).entries.keys()[0]);
+        let mut top = Lane::new(separator(HEAD), HEAD, Some(*old));
+        for index in (1..top.below[0].len()).rev() {
+            let slot = top.below[0].nodes[index];
+            if is_tall(slot) {
+                top.raise(0, top.below[0].start(index), separator(slot), slot);
             }
         }
-        self.set_prev(self.next(node), node);
+        top.trim();
+        (self.top, self.tier) = (Some(Box::new(top)), self.tier + 1);
     }
 
-    /// Removes the node that starts at `rank`, which must not be the head. The spans go on counting
-    /// its entries, as the last of the node before it. The head may change its slot.
-    pub(crate) fn unlink(&mut self, rank: usize) -> Entries<S, M> {
-        let path = self.path_before(rank);
-        let node = self.next(path[0].0);
-        for (own, &(slot, from)) in (node..).zip(&path[..self.tower(node).len()]) {
-            let link = self.links[own as usize];
-            let span = link.span.saturating_add(rank - from);
-            self.links[slot as usize] = Link { span, ..link };
-        }
-        self.set_prev(self.next(node), path[0].0);
-        let entries = self.free_tower(node);
+    /// Removes `node`, which starts at `rank` and is not the head. The spans go on counting its
+    /// entries, as the last of the node before it.
+    pub(crate) fn unlink(&mut self, node: Slot, rank: usize) -> Entries<K, V> {
+        let vacant = Node { entries: Entries::new(), prev: NONE, next: self.vacant, height: 0 };
+        let Node { entries, prev, next, .. } = mem::replace(&mut self.nodes[node as usize], vacant);
+        (self.vacant, self.vacancies) = (node, self.vacancies + 1);
+        self.entry_bytes -= entries.heap_bytes();
+        self.nodes[prev as usize].next = next;
+        self.set_prev(next, prev);
 
-        let levels = self.tower(self.head).iter().filter(|link| link.next != NONE).count().max(1);
-        if levels < self.levels {
-            self.resize_head(levels);
-        }
+        self.top.as_mut().expect("two nodes have a lane").remove(rank);
+        self.remove_tiers();
         entries
     }
 
-    /// Gives back the slots of unused towers, once they are most of the array. The spans must be
-    /// true, and any node may change its slot.
-    pub(crate) fn compact(&mut self) {
-        if self.unused_slots * 4 <= self.links.len() * 3 {
-            return;
+    /// Removes the top lane for as long as a search would be quicker without it.
+    fn remove_tiers(&mut self) {
+        let is_needless = |top: &mut Box<Lane<S>>| {
+            let under: usize = top.below.iter().map(Lane::len).sum();
+            top.len() == 1 || (1..=MAX_TOP_LEN / 2).contains(&under)
+        };
+        while let Some(mut top) = self.top.take_if(is_needless) {
+            (1..top.len()).rev().for_each(|index| top.lower(index));
+            (self.top, self.tier) = (top.below.pop().map(Box::new), self.tier.saturating_sub(1));
         }
-        let mut nodes = Vec::new();
-        let mut node = self.head;
-        while node != NONE {
-            let taken = mem::replace(&mut self.nodes[node as usize], Node::VACANT);
-            nodes.push((taken.entries, taken.height.into()));
-            node = self.next(node);
-        }
-        *self = Self::from_nodes(nodes);
     }
 
-    /// Updates the links to `node`, which starts at `rank`, after its first score has changed.
-    pub(crate) fn refresh_score(&mut self, node: Slot, rank: usize) {
-        let score = self.entries(node).scores()[0];
-        for &(slot, _) in &self.path_before(rank)[..self.tower(node).len()] {
-            self.links[slot as usize].score = score;
+    /// Gives back vacant slots, once they are most of the array. Any node may change its slot.
+    pub(crate) fn compact(&mut self) {
+        if self.vacancies as usize <= self.nodes.len() / 4 * 3 + 2 {
+            return;
         }
+        let (mut old, mut slot) = (self.take(), HEAD);
+        while let Some(node) = old.nodes.get_mut(slot as usize) {
+            self.push_node(mem::replace(&mut node.entries, Entries::new()), node.height);
+            slot = node.next;
+        }
+    }
+
+    /// Updates the separators of `node`, which starts at `rank`, after its first key has changed.
+    pub(crate) fn refresh_separators(&mut self, node: Slot, mut rank: usize) {
+        let key = &self.nodes[node as usize].entries.keys()[0];
+        let mut next = self.top.as_deref_mut();
+        while let Some(lane) = next {
+            let index = lane.position(rank);
+            rank -= lane.start(index);
+            if rank == 0 {
+                lane.separators[index] = S::of(key);
+            }
+            next = lane.below.get_mut(index);
+        }
+    }
+}
+
+impl<K: Clone, V: Clone, S: Separator<K>> Clone for Towers<K, V, S> {
+    fn clone(&self) -> Self {
+        let mut copy = Self::new(self.heights);
+        for node in self.slots().map(|slot| &self.nodes[slot as usize]) {
+            copy.push_node(node.entries.clone(), node.height);
+        }
+        copy
     }
 }

@@ -1,12 +1,10 @@
 //! The standard traits. All but `Clone` see only the entries, never the seed or the shape.
 
-use alloc::vec::Vec;
 use core::cmp::Ordering;
 use core::fmt;
 use core::hash::{Hash, Hasher};
 
 use crate::SkipList;
-use crate::towers::Towers;
 
 impl<S, M> Default for SkipList<S, M> {
     fn default() -> Self {
@@ -16,9 +14,7 @@ impl<S, M> Default for SkipList<S, M> {
 
 impl<S: Copy, M: Clone> Clone for SkipList<S, M> {
     fn clone(&self) -> Self {
-        let nodes: Vec<_> =
-            self.nodes().map(|node| (node.entries().clone(), node.height())).collect();
-        Self { towers: Towers::from_nodes(nodes), heights: self.heights.clone(), len: self.len }
+        Self { towers: self.towers.clone() }
     }
 }
 
@@ -30,7 +26,7 @@ impl<S: Copy + fmt::Debug, M: fmt::Debug> fmt::Debug for SkipList<S, M> {
 
 impl<S: Copy + PartialEq, M: PartialEq> PartialEq for SkipList<S, M> {
     fn eq(&self, other: &Self) -> bool {
-        self.len == other.len && self.iter().eq(other)
+        self.len() == other.len() && self.iter().eq(other)
     }
 }
 
@@ -50,7 +46,7 @@ impl<S: Copy + Ord, M: Ord> Ord for SkipList<S, M> {
 
 impl<S: Copy + Hash, M: Hash> Hash for SkipList<S, M> {
     fn hash<H: Hasher>(&self, state: &mut H) {
-        state.write_usize(self.len);
+        state.write_usize(self.len());
         self.iter().for_each(|entry| entry.hash(state));
     }
 }

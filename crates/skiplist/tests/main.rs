@@ -2,6 +2,7 @@
 
 mod contract;
 mod memory;
+mod rank_map;
 mod serde;
 mod soundness;
 mod traits;

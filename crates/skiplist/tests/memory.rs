@@ -36,11 +36,11 @@ fn heap_bytes_is_what_the_allocator_counts() {
 fn an_empty_list_holds_nothing_and_a_small_one_little() {
     let (mut list, usage) = measure(SkipList::<u64, u64>::new);
     assert_eq!(usage.calls, 0);
-    assert_eq!(measure(|| list.insert(0, 0)).1.calls, 3);
-    assert!(list.heap_bytes() <= 80);
+    assert_eq!(measure(|| list.insert(0, 0)).1.calls, 2);
+    assert!(list.heap_bytes() <= 64);
     for n in 1..500 {
         list.insert(n, n);
-        assert!(list.heap_bytes() <= 48 + 16 * (2 * list.len()).min(list.len() + 31));
+        assert!(list.heap_bytes() <= 32 + 16 * (2 * list.len()).min(list.len() + 31));
     }
     while list.pop_last().is_some() {}
     assert_eq!(list.heap_bytes(), 0);
@@ -70,7 +70,7 @@ fn memory_follows_the_length_down() {
         list.remove(n, &n);
         assert!(list.heap_bytes() <= 1024 + 24 * list.len(), "after {removed}");
     }
-    assert!(list.nodes().count() <= 2);
+    assert!(list.nodes().count() <= 4);
     list.check_invariants();
 }
 

@@ -5,7 +5,7 @@ use std::fmt::Debug;
 use std::mem;
 use std::sync::atomic::{AtomicPtr, Ordering::Relaxed};
 
-use skiplist::SkipList;
+use skiplist::{RankMap, RankSet, SkipList};
 use testkit::alloc::measure;
 use testkit::probe::{self, Call, Probe};
 
@@ -216,4 +216,114 @@ fn scores_and_members_may_be_zero_sized_or_over_aligned() {
     round_trip(LEN, |n| (n as u16, Aligned(())));
     round_trip(LEN, |n| ([0_u8; 3], Aligned(n)));
     round_trip(LEN, |n| (Aligned(n), 0_u8));
+}
+
+type Map = RankMap<Probe, Probe>;
+
+/// The even keys.
+fn probe_map() -> Map {
+    (0..LEN).map(|n| (Probe::new(2 * n), Probe::new(n))).collect()
+}
+
+/// Checks that a map is whole, and that it holds the last probes alive.
+fn assert_whole(map: Map) {
+    map.check_shape();
+    assert!(map.keys().is_sorted());
+    assert_eq!(probe::alive(), 2 * map.len());
+    drop(map);
+    assert_eq!(probe::alive(), 0);
+}
+
+#[test]
+fn a_panic_in_any_comparison_leaves_the_map_as_it_was() {
+    let changes: [fn(&mut Map); 5] = [
+        |map| drop(map.insert(Probe::new(301), Probe::new(0))),
+        |map| _ = map.entry(Probe::new(1025)).or_insert(Probe::new(0)),
+        |map| drop(map.remove(&Probe::new(1024))),
+        |map| drop(map.split_off(&Probe::new(700))),
+        |map| map.extract_if(Probe::new(9)..Probe::new(900), |_, _| true).for_each(drop),
+    ];
+    for change in changes {
+        let (mut map, mut nth) = (probe_map(), 0);
+        while probe::panicking_at(Call::Ord, nth, || change(&mut map)).is_none() {
+            assert!(map.keys().map(Probe::value).eq((0..LEN).map(|n| 2 * n)));
+            nth += 1;
+        }
+        assert!(nth > 0 && map.len() != LEN as usize);
+        assert_whole(map);
+    }
+}
+
+#[test]
+fn a_panic_in_a_bulk_change_leaves_a_whole_map_and_leaks_nothing() {
+    type Change = fn(&mut Map);
+    let changes: [(Call, Change); 9] = [
+        (Call::Clone, |map| drop(map.clone())),
+        (Call::Ord, |map| map.append(&mut map.clone())),
+        (Call::Ord, |map| *map = mem::take(map).into_iter().rev().collect()),
+        (Call::Ord, |map| map.retain(|key, value| key < value)),
+        (Call::Drop, |map| map.append(&mut map.clone())),
+        (Call::Drop, |map| map.retain(|key, _| key.value() % 8 == 0)),
+        (Call::Drop, |map| map.clear()),
+        (Call::Drop, |map| drop(mem::take(map).into_iter())),
+        (Call::Drop, |map| mem::take(map).into_iter().rev().for_each(drop)),
+    ];
+    for (call, change) in changes {
+        for nth in [0, 1, 512, 1023] {
+            let mut map = probe_map();
+            assert!(probe::panicking_at(call, nth, || change(&mut map)).is_none());
+            assert_whole(map);
+        }
+    }
+}
+
+#[test]
+fn keys_that_lie_leave_the_shape_sound_and_lend_no_value_twice() {
+    let mut map = probe_map();
+    let set: RankSet<_> = map.keys().cloned().collect();
+    probe::lying(7, || {
+        for n in 0..if cfg!(miri) { 60 } else { 3000 } {
+            let key = Probe::new(n);
+            map.entry(key.clone()).or_insert_with(|| key.clone());
+            map.insert(key.clone(), key.clone());
+            map.remove(&key);
+            if n % 30 == 0 {
+                let mut later = map.split_off(&key);
+                map.append(&mut later);
+                let mut range = map.range_mut(&key..);
+                let (len, last) = (range.len(), range.next_back());
+                let lent = RankSet::from_iter(range.chain(last).map(|it| &raw mut *it.1));
+                assert_eq!(lent.len(), len);
+                assert!(set.intersection(&set).count().max(set.difference(&set).count()) <= 1100);
+            }
+        }
+    });
+    map.check_shape();
+    assert_eq!(probe::alive(), 2 * map.len() + set.len());
+}
+
+#[test]
+fn a_forgotten_extraction_leaves_the_map_whole() {
+    let mut map = probe_map();
+    let mut extraction = map.extract_if(.., |_, _| true);
+    assert!(extraction.nth(599).is_some());
+    #[expect(clippy::forget_non_drop, reason = "this must go on holding if it gains a `Drop`")]
+    mem::forget(extraction);
+    assert_eq!(map.len(), 500);
+    assert_whole(map);
+}
+
+#[test]
+fn values_lent_from_both_ends_can_all_be_held_at_once() {
+    let mut map: RankMap<_, _> = (0..LEN).map(|n| (n, 0)).collect();
+    let (mut values, mut held) = (map.values_mut(), Vec::new());
+    while let Some(front) = values.next() {
+        held.push(front);
+        held.extend(values.next_back());
+        if values.len() == 4 {
+            assert_eq!(format!("{values:?}"), "[0, 0, 0, 0]");
+        }
+    }
+    held.into_iter().for_each(|value| *value += 1);
+    assert!(map.values().all(|&value| value == 1));
 }

@@ -63,8 +63,10 @@ fn line(label: String, row: &Row<'_>, bound: Option<Bound>) -> Line {
 }
 
 fn detail(row: &Row<'_>) -> Line {
-    let bound = TARGETS.iter().filter(|target| target.covers(row)).find_map(|target| target.each);
-    line(row.ours.name.clone(), row, bound)
+    match TARGETS.iter().find(|target| target.covers(row) && target.each.is_some()) {
+        Some(target) => line(row.ours.name.clone(), &target.view(row), target.each),
+        None => line(row.ours.name.clone(), row, None),
+    }
 }
 
 pub(super) fn geometric_mean(ratios: &[f64]) -> f64 {
@@ -89,11 +91,15 @@ fn mean(target: &Target, rows: &[&Row<'_>]) -> Line {
 
 /// Returns a target's geometric mean, and the row in which we do worst.
 fn verdict(target: &Target, rows: &[Row<'_>]) -> Vec<Line> {
-    let rows = Vec::from_iter(rows.iter().filter(|row| target.covers(row)));
+    let covered = rows.iter().filter(|row| target.covers(row));
+    let views = Vec::from_iter(covered.map(|row| target.view(row)));
+    let rows = Vec::from_iter(&views);
     let Some(worst) = rows.iter().max_by(|a, b| a.badness().total_cmp(&b.badness())) else {
         return Vec::new();
     };
-    let has_mean = target.mean.is_some() || rows.len() > 1 && worst.ours.unit != Unit::Percent;
+    let has_one_peer = !target.has_rivals();
+    let has_mean =
+        target.mean.is_some() || has_one_peer && rows.len() > 1 && worst.ours.unit != Unit::Percent;
     let label = match (rows.len(), has_mean) {
         (_, true) => format!("↳ worst: {}", worst.ours.name),
         (1, false) => target.what.into(),
@@ -171,6 +177,18 @@ mod tests {
         let run =
             Run::of(&[("dict/u64/batch", 10_000, 300.0), ("dict/u64/batch", 5_000_000, 50.0)]);
         assert_eq!(outcomes(&run), ["dict batched lookup, large = 0.50 yes"]);
+    }
+
+    #[test]
+    fn the_skip_list_faces_the_best_tree_that_has_ranks() {
+        let name = "skiplist/random/insert";
+        let mut run = Run::of(&[(name, 1, 60.0)]);
+        let others = [("wabi_tree", 50.0), ("sweep-bptree", 55.0), ("std", 10.0)];
+        let figure = |(side, time)| Figure::new(name, 1, side, time, Unit::Nanoseconds);
+        run.figures.extend(others.map(figure));
+        let outcomes = outcomes(&run);
+        assert!(outcomes[0].ends_with("mean of 1 = 0.60 yes"));
+        assert!(outcomes[2].ends_with("with ranks = 1.20 NO"));
     }
 
     #[test]

@@ -44,10 +44,12 @@ pub(super) struct Target {
     pub(super) mean: Option<Bound>,
     /// The bound on every row.
     pub(super) each: Option<Bound>,
+    /// Other sides, of which the best in each row stands as the peer if it beats the first.
+    rivals: &'static [&'static str],
 }
 
 const fn target(what: &'static str, patterns: &'static str) -> Target {
-    Target { what, patterns, smallest_size: 0, mean: None, each: None }
+    Target { what, patterns, smallest_size: 0, mean: None, each: None, rivals: &[] }
 }
 
 impl Target {
@@ -63,6 +65,25 @@ impl Target {
         Self { smallest_size, ..self }
     }
 
+    const fn or_best_of(self, rivals: &'static [&'static str]) -> Self {
+        Self { rivals, ..self }
+    }
+
+    /// Returns the row with the peer that this target refers to.
+    pub(super) fn view<'a>(&self, row: &Row<'a>) -> Row<'a> {
+        let (mut peer, mut others) = (row.peer, row.others.clone());
+        for other in &mut others {
+            if self.rivals.contains(&other.side.as_str()) && other.value < peer.value {
+                std::mem::swap(&mut peer, other);
+            }
+        }
+        Row { ours: row.ours, peer, others }
+    }
+
+    pub(super) fn has_rivals(&self) -> bool {
+        !self.rivals.is_empty()
+    }
+
     pub(super) fn covers(&self, row: &Row<'_>) -> bool {
         row.fits(self.patterns) && row.ours.size >= self.smallest_size
     }
@@ -71,6 +92,8 @@ impl Target {
 /// What ten times the size may cost beyond the documented complexity, since it leaves the caches.
 /// At √10, it is halfway to the next power of *n*.
 const CACHES: f64 = 3.16;
+
+const RANKED: &str = "skiplist/random/insert skiplist/random/rank skiplist/random/select";
 
 pub(super) const TARGETS: &[Target] = &[
     target("dict insert, hit, miss", "dict/*/insert dict/*/hit dict/*/miss")
@@ -85,11 +108,11 @@ pub(super) const TARGETS: &[Target] = &[
     target("packed table, time", "packed/insert packed/hit packed/miss packed/remove")
         .mean(AtMost(0.7)),
     target("packed table, memory", "packed/memory").mean(AtMost(0.5)),
-    target(
-        "skiplist insert, rank, select",
-        "skiplist/random/insert skiplist/random/rank skiplist/random/select",
-    )
-    .mean(AtMost(0.85)),
+    target("skiplist insert, rank, select", RANKED).mean(AtMost(0.7)),
+    target("the same beside the best tree with ranks", RANKED)
+        .or_best_of(&["wabi_tree", "sweep-bptree"])
+        .each(AtMost(1.05)),
+    target("RankMap insert, get, remove, range", "rankmap/*").mean(AtMost(1.1)),
     target("keyspace operations", "keyspace/*").mean(AtMost(0.45)).each(AtMost(1.15)),
     target("keyspace slowest insert", "pause/keyspace-insert").each(AtMost(0.001)),
     target("instructions a call", "instructions/*").each(AtMost(1.0)),

@@ -18,6 +18,7 @@ pub(crate) mod object;
 mod packed;
 mod protocol;
 mod quicklist;
+mod rank_map;
 mod rax;
 mod rdb;
 mod resp;
@@ -37,6 +38,6 @@ macro_rules! targets {
 /// Every target, in the order of their names.
 pub static TARGETS: &[Target] = targets! {
     adlist aof command dict glob_args hyperloglog intset intset_bytes keyspace listpack
-    listpack_bytes listpack_zipmap log lzf object packed protocol quicklist rax rdb resp restore sds
-    skiplist store ziplist ziplist_bytes
+    listpack_bytes listpack_zipmap log lzf object packed protocol quicklist rank_map rax rdb resp
+    restore sds skiplist store ziplist ziplist_bytes
 };

@@ -45,6 +45,12 @@ enum Op {
     /// Checks a range of members, which has one right answer only while they are in order.
     Members(Bounds<u16>),
     Rank(Entry),
+    /// Removes the entries whose members are multiples of this.
+    Retain(u16),
+    /// Splits at a rank, and appends the later part to the earlier, or the earlier to the later.
+    SplitAndJoin(usize, bool),
+    /// Appends a list of `count` entries, with scores that rise from the first.
+    Append(Entry, u16),
     Clone,
     Rebuild,
     Clear,
@@ -168,6 +174,29 @@ impl Pair {
                     self.list.partition_point(|score, member| copied((score, member)) < entry);
                 assert_eq!(point, found.unwrap_or_else(|rank| rank));
             }
+            Op::Retain(divisor) => {
+                self.list.retain(|_, member| !member.get().is_multiple_of(divisor));
+                self.model.retain(|entry| !entry.1.is_multiple_of(divisor));
+            }
+            Op::SplitAndJoin(rank, is_backwards) => {
+                let mut other = self.list.split_off(rank);
+                assert_eq!(self.list.len(), rank.min(self.model.len()));
+                self.list.check_invariants();
+                other.check_invariants();
+                if is_backwards {
+                    std::mem::swap(&mut self.list, &mut other);
+                }
+                self.list.append(&mut other);
+                assert!(other.is_empty());
+            }
+            Op::Append((score, member), count) => {
+                let entries = (score..score + count).map(|score| (score, member));
+                let owned = entries.clone().map(|(score, it)| (score, DropCounted::new(it)));
+                self.list.append(&mut owned.collect());
+                self.model.extend(entries);
+                self.model.sort();
+                self.model.dedup();
+            }
             Op::Clone => self.list = self.list.clone(),
             Op::Rebuild => {
                 self.list = SkipList::from_sorted(std::mem::take(&mut self.list)).unwrap();
@@ -215,6 +244,9 @@ fn op(input: &mut Input<'_>) -> Op {
         3 => Op::Scores(bounds(input, score)),
         1 => Op::Members(bounds(input, |it| it.any())),
         2 => Op::Rank(entry(input)),
+        1 => Op::Retain(input.int(1..6)),
+        2 => Op::SplitAndJoin(rank(input), input.any()),
+        2 => Op::Append(entry(input), count(input)),
         1 => input.pick(&[Op::Clone, Op::Rebuild, Op::Clear]),
     }
 }
