@@ -8,7 +8,7 @@ use core::cmp::Ordering;
 use core::ops::Range;
 
 use crate::SkipList;
-use crate::scan::count_below;
+use crate::scan::{count_below, is_plain, stride_below};
 use crate::towers::{PathRecorder, Place};
 
 impl<S: Ord + Copy, M> SkipList<S, M> {
@@ -27,14 +27,19 @@ impl<S: Ord + Copy, M> SkipList<S, M> {
         let mut tied = false;
         let (node, first) = self.towers.descend(recorder, |lane, _| {
             let (scores, nodes) = (&lane.separators[1..], &lane.nodes[1..]);
+            let first_member = |node| self.towers.entries(node).values()[0].borrow();
+            let passed = |nodes| stride_below(nodes, |&node| first_member(node) <= member);
+            if scores.first() == Some(&score) && scores.last() == Some(&score) {
+                tied = true;
+                return passed(nodes);
+            }
             let below = count_below(scores, |other| *other < score);
             if scores.get(below) != Some(&score) {
                 return below;
             }
             tied = true;
-            let ties = count_below(&scores[below..], |other| *other == score);
-            let first_member = |node| self.towers.entries(node).values()[0].borrow();
-            below + nodes[below..][..ties].partition_point(|&node| first_member(node) <= member)
+            let ties = scores[below..].partition_point(|other| *other == score);
+            below + passed(&nodes[below..][..ties])
         });
         let place = |index| Place { node, index, rank: first + index };
 
@@ -50,6 +55,11 @@ impl<S: Ord + Copy, M> SkipList<S, M> {
                 let end = (start..start + 2).find(|&index| scores.get(index) != Some(&score));
                 start..end.unwrap_or_else(|| scores.partition_point(|other| *other <= score))
             };
+        if is_plain::<M>() && high - low > 2 {
+            // Leave the loop one member to test for a match.
+            low += count_below(&members[low..high], |other| other.borrow() < member);
+            high = high.min(low + 1);
+        }
         // Unlike the slice's binary search, this stops at a match.
         while low < high {
             let middle = low.midpoint(high);
