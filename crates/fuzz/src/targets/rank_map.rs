@@ -130,7 +130,8 @@ impl Pair {
                 );
             }),
             Op::Extract(keys, most, divisor) => {
-                let wanted = |key: &u16, value: &mut Value| bump((key, value)).0 % divisor > 0;
+                let wanted =
+                    |key: &u16, value: &mut Value| !bump((key, value)).0.is_multiple_of(divisor);
                 let theirs = model.extract_if(keys, wanted).take(most);
                 assert!(map.extract_if(keys, wanted).take(most).eq(theirs));
             }
