@@ -335,6 +335,8 @@ pub(super) struct Slots<T> {
     address: Address<T>,
     /// The first bucket of the group.
     group: usize,
+    /// That bucket's first slot.
+    first: NonNull<T>,
     /// A bit for each slot of the group that is still to come.
     occupied: u64,
     next: usize,
@@ -343,7 +345,14 @@ pub(super) struct Slots<T> {
 
 impl<T> Slots<T> {
     pub(super) fn none() -> Self {
-        Self { address: Address(NonNull::dangling()), group: 0, occupied: 0, next: 0, end: 0 }
+        Self {
+            address: Address(NonNull::dangling()),
+            group: 0,
+            first: NonNull::dangling(),
+            occupied: 0,
+            next: 0,
+            end: 0,
+        }
     }
 
     #[inline]
@@ -366,7 +375,10 @@ impl<T> Slots<T> {
     #[inline(always)]
     pub(super) unsafe fn next_place(&mut self) -> Option<(usize, usize)> {
         while self.occupied == 0 {
-            let left = self.end.checked_sub(self.next).filter(|&left| left > 0)?;
+            if self.next >= self.end {
+                return None;
+            }
+            let left = self.end - self.next;
             let of = |nth: usize| {
                 // SAFETY: the bucket is below `end`.
                 let header = unsafe { self.address.header(self.next + nth).as_ref() };
@@ -374,6 +386,8 @@ impl<T> Slots<T> {
             };
             let (occupied, count) =
                 if left >= 4 { (of(0) | of(1) | of(2) | of(3), 4) } else { (of(0), 1) };
+            // SAFETY: the bucket is below `end`, and every bucket has a first slot.
+            self.first = unsafe { self.address.slot(self.next, 0) };
             (self.occupied, self.group, self.next) = (occupied, self.next, self.next + count);
         }
         let nth = self.occupied.trailing_zeros() as usize;
@@ -387,7 +401,7 @@ impl<T> Slots<T> {
     #[inline(always)]
     pub(super) unsafe fn next(&mut self) -> Option<NonNull<T>> {
         // SAFETY: the caller's promise, and an occupied slot exists.
-        unsafe { self.next_place().map(|(bucket, nth)| self.address.slot(bucket, nth)) }
+        unsafe { self.next_place().map(|(_, nth)| self.first.sub(nth)) }
     }
 }
 
