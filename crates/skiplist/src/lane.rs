@@ -97,6 +97,21 @@ impl<S> Lane<S> {
         count_below(&self.starts[1..], |start| start.wrapping_sub(origin) <= rank)
     }
 
+    /// Like `position`, with the fewest loads. Towers are about evenly spaced, so it guesses by
+    /// proportion and walks from there.
+    #[inline]
+    pub(crate) fn interpolate(&self, rank: usize) -> usize {
+        let last = self.len() - 1;
+        let mut index = (rank.saturating_mul(last) / (self.start(last) + 1)).min(last);
+        while self.start(index) > rank {
+            index -= 1;
+        }
+        while index < last && self.start(index + 1) <= rank {
+            index += 1;
+        }
+        index
+    }
+
     /// Records that there are `change` more entries between the tower at `index` and the next.
     #[inline]
     pub(crate) fn adjust(&mut self, index: usize, change: isize) {

@@ -211,7 +211,13 @@ impl<K, V, S> Towers<K, V, S> {
     /// Finds the entry at `rank`, which must exist.
     #[inline]
     pub(crate) fn seek(&self, rank: usize, recorder: &mut impl PathRecorder) -> Place {
-        let (node, first) = self.descend(recorder, |lane, from| lane.position(rank - from));
+        // Out of cache, the time goes in waiting for the entry, and a short search lets the
+        // processor start on the caller's next one meanwhile.
+        let (node, first) = if self.entry_bytes > CACHED_BYTES {
+            self.descend(recorder, |lane, from| lane.interpolate(rank - from))
+        } else {
+            self.descend(recorder, |lane, from| lane.position(rank - from))
+        };
         Place { node, index: rank - first, rank }
     }
 
