@@ -5,6 +5,7 @@
 mod contest;
 #[path = "../benches/speed/keyspace.rs"]
 mod keyspace;
+mod maps;
 mod peer;
 #[path = "../benches/speed/store.rs"]
 mod store;
@@ -21,5 +22,5 @@ fn main() {
         let peers = [sides::<Methods>("kevy-embedded"), sides::<Core>("kevy's core")];
         keyspace::suite(&mut Bench::taking_turns(&plan), peers);
     });
-    plan.isolated("store", || store::suite(&mut Bench::taking_turns(&plan), peer::stores));
+    plan.isolated("store", || store::suite(&mut Bench::taking_turns(&plan), peer::stores()));
 }

@@ -1,15 +1,19 @@
-//! kevy-embedded at its fastest: no log, memory limit or background thread.
+//! kevy-embedded at its fastest: no memory limit or background thread, and no log unless ours has one.
 
 use kevy_embedded::Config;
 use kevy_store::SetCondition;
 
-use crate::contest::{Side, side};
+use crate::contest::Side;
 use crate::keyspace::Store;
-use crate::store::{self, Shared};
+use crate::maps;
+use crate::store::{self, Logged, Shared, alone, together};
+
+fn config(shards: usize) -> Config {
+    Config::default().with_ttl_reaper_manual().with_shards(shards)
+}
 
 fn open(shards: usize) -> kevy_embedded::Store {
-    let config = Config::default().with_ttl_reaper_manual();
-    kevy_embedded::Store::open(config.with_shards(shards)).unwrap()
+    kevy_embedded::Store::open(config(shards)).unwrap()
 }
 
 impl Shared for kevy_embedded::Store {
@@ -22,13 +26,15 @@ impl Shared for kevy_embedded::Store {
     }
 }
 
-/// Returns the store with the number of shards that suits the threads, and then with the other.
-pub(crate) fn stores(threads: usize) -> Vec<Side<store::Input>> {
-    let with = |(name, shards)| {
-        side(name, store::LAPS, move |input, laps| store::pass(&open(shards), input, laps))
+/// Returns the peers of a store on one thread, on two, and on two with a log.
+pub(crate) fn stores() -> [Vec<Side<store::Input>>; 3] {
+    const SHARDED: &str = "kevy, 16 shards";
+    let logged = || {
+        Logged::new(|folder| kevy_embedded::Store::open(config(16).with_persist(folder)).unwrap())
     };
-    let sides = [("kevy, 16 shards", 16), ("kevy, 1 shard", 1)];
-    sides[2 - threads..].iter().copied().map(with).collect()
+    let mut shared = maps::sides();
+    shared.insert(1, together(SHARDED, 2, || open(16)));
+    [vec![alone("kevy, 1 shard", || open(1))], shared, vec![together(SHARDED, 2, logged)]]
 }
 
 /// The methods that its documentation teaches.

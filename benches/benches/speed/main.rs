@@ -48,7 +48,7 @@ const SUITES: [(&str, Suite); 14] = [
 /// The suites whose ratios come from benches/kevy, which has their peer.
 const WITHOUT_PEER: [(&str, Suite); 2] = [
     ("keyspace", |bench| keyspace::suite(bench, [])),
-    ("store", |bench| store::suite(bench, |_| Vec::new())),
+    ("store", |bench| store::suite(bench, Default::default())),
 ];
 
 fn main() {

@@ -18,8 +18,9 @@ pub(crate) struct OpenFlags {
 
 impl OpenFlags {
     pub(crate) fn builder(&self) -> StoreBuilder {
-        let builder =
-            Store::builder().keyspace(Keyspace::builder().databases(self.databases.into()).build());
+        let keyspace = Keyspace::builder().databases(self.databases.into()).build();
+        // One thread runs all the commands.
+        let builder = Store::builder().keyspace(keyspace).shards(1);
         if self.skip_unsupported { builder.skip_unsupported() } else { builder }
     }
 }

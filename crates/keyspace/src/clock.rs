@@ -51,13 +51,14 @@ impl SystemClock {
 }
 
 /// A keyspace's clock. Every lookup reads it, so the system's is not behind a pointer.
-pub(crate) struct ClockSource(Option<Box<dyn Clock>>);
+#[derive(Clone)]
+pub(crate) struct ClockSource(Option<Arc<dyn Clock>>);
 
 impl ClockSource {
     pub(crate) const SYSTEM: Self = Self(None);
 
     pub(crate) fn supplied(clock: impl Clock) -> Self {
-        Self(Some(Box::new(clock)))
+        Self(Some(Arc::new(clock)))
     }
 
     pub(crate) fn now_ms(&self) -> i64 {

@@ -43,7 +43,7 @@ impl Serialize for Database {
 /// ```
 impl Serialize for Keyspace {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        let in_use = self.databases.iter().enumerate().filter(|(_, db)| db.dbsize() > 0);
+        let in_use = self.databases().iter().enumerate().filter(|(_, db)| db.dbsize() > 0);
         serializer.collect_map(Vec::from_iter(in_use))
     }
 }

@@ -9,15 +9,16 @@
 //! The keyspace's user and its store each have a mark of their own, so neither can disturb the other.
 
 use std::io::{self, Write};
-use std::{fmt, mem};
+use std::{fmt, iter, mem};
 
 use redis_object::{Object, Value};
 
 use crate::Database;
-use crate::storage::database::{Accounting, SnapshotScan};
+
 use crate::storage::entry::Entry;
 use crate::storage::env::Env;
 use crate::storage::garbage::Garbage;
+use crate::storage::shards::{Accounting, Shard, SnapshotScan};
 use crate::storage::table::Drain;
 
 /// Whose snapshot it is. This indexes all that there are two of.
@@ -96,6 +97,26 @@ impl Snapshots {
         Self { marks: self.marks, ..Self::default() }
     }
 
+    /// Makes the state for a guest, which only sets keys aside.
+    pub(crate) fn for_guest(marks: u8) -> Self {
+        Self { marks, ready: [(); 2].map(|()| Some(SnapshotBatch::default())), flushed: Vec::new() }
+    }
+
+    #[inline]
+    pub(crate) fn has_set_aside(&self) -> bool {
+        self.ready.iter().flatten().any(|batch| !batch.is_empty())
+    }
+
+    /// Takes over the keys that `other` has set aside.
+    pub(crate) fn take_set_aside(&mut self, other: &mut Self) {
+        for pair in self.ready.iter_mut().zip(&mut other.ready) {
+            if let (Some(ours), Some(theirs)) = pair {
+                ours.keys.append(&mut theirs.keys);
+                theirs.keys.shrink_to(16);
+            }
+        }
+    }
+
     #[inline]
     pub(crate) fn marks(&self) -> u8 {
         self.marks
@@ -128,8 +149,8 @@ impl Snapshots {
         }
     }
 
-    /// Takes over the table of a flushed database, if it may hold keys that are still to be saved.
-    pub(crate) fn keep_flushed(&mut self, Database { table, accounting, .. }: &mut Database) {
+    /// Takes over the table of a flushed shard, if it may hold keys that are still to be saved.
+    pub(crate) fn keep_flushed(&mut self, Shard { table, accounting, .. }: &mut Shard) {
         if accounting.scans.iter().any(Option::is_some) {
             self.flushed.push((accounting.scans, table.drain()));
         }
@@ -139,12 +160,14 @@ impl Snapshots {
     pub(crate) fn begin(&mut self, owner: Owner, databases: &mut [Database]) -> Option<usize> {
         let ready @ None = &mut self.ready[owner as usize] else { return None };
         let sizes = &mut ready.insert(SnapshotBatch::default()).sizes;
-        for (db, Database { table, accounting, .. }) in databases.iter_mut().enumerate() {
-            if !table.is_empty() {
-                accounting.scans[owner as usize] = Some(SnapshotScan { db, cursor: 0 });
-
-                sizes.push([db, table.len(), table.expiring().count]);
+        for (db, database) in databases.iter_mut().enumerate() {
+            let (mut keys, mut expiring) = (0, 0);
+            for Shard { table, accounting, .. } in database.shards.all_mut() {
+                let scan = (!table.is_empty()).then_some(SnapshotScan { db, cursor: 0 });
+                accounting.scans[owner as usize] = scan;
+                (keys, expiring) = (keys + table.len(), expiring + table.expiring().count);
             }
+            sizes.extend((keys > 0).then_some([db, keys, expiring]));
         }
         self.marks ^= 1 << owner as u8;
         Some(sizes.iter().map(|[_, keys, _]| keys).sum())
@@ -183,7 +206,10 @@ impl Snapshots {
             }
         }
 
-        for Database { table, accounting: Accounting { scans, .. }, env, .. } in databases {
+        let shards = databases.iter_mut().flat_map(|Database { shards, env, .. }| {
+            shards.all_mut().iter_mut().zip(iter::repeat(&**env))
+        });
+        for (Shard { table, accounting: Accounting { scans, .. }, .. }, env) in shards {
             while left > 0
                 && let Some(scan) = scans[index]
             {

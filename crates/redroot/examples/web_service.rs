@@ -24,7 +24,7 @@ fn unavailable(error: impl Error) -> (StatusCode, String) {
 }
 
 async fn vote(State(store): State<Store>, Path(name): Path<String>) -> Response {
-    let votes = store.write_async(|db| {
+    let votes = store.write_keys_async(["announcements", "votes"], |db| {
         db.rpush("announcements", &name)?;
         db.hincrby("votes", &name, 1)
     });
@@ -33,7 +33,8 @@ async fn vote(State(store): State<Store>, Path(name): Path<String>) -> Response 
 
 /// A read never touches the disk, so it needs no future.
 async fn count(State(store): State<Store>, Path(name): Path<String>) -> Response {
-    let votes = store.read(|db| db.hget("votes", &name).map(|votes| votes?.to_int()));
+    let votes =
+        store.read_keys(["votes"], |db| db.hget("votes", &name).map(|votes| votes?.to_int()));
     Ok(format!("{}\n", votes.map_err(unavailable)?.unwrap_or(0)))
 }
 

@@ -11,11 +11,11 @@ use redroot::{Fsync, StoreError};
 use crate::*;
 
 const VICTIMS_FOLDER: &str = "REDROOT_VICTIMS_FOLDER";
-const WRITERS: [&str; 2] = ["typed", "commands"];
+const WRITERS: [&str; 4] = ["typed", "commands", "keyed", "beside"];
 const KEYS: i64 = 5000;
 
 /// Checks that each writer's three keys tell of the same step, and returns its number.
-fn steps(db: &Keyspace) -> [i64; 2] {
+fn steps(db: &Keyspace) -> [i64; 4] {
     let number =
         |db: &redroot::Database, key| db.get(key).unwrap().map_or(0, |it| it.to_int().unwrap());
     assert!(db.databases()[2].dbsize() as i64 % KEYS == 0);
@@ -41,6 +41,18 @@ fn be_the_victim(folder: &Path, fsync: &str) -> ! {
                 println!("done 0 {}", count.unwrap());
             }
         });
+        for (nth, name) in WRITERS.into_iter().enumerate().skip(2) {
+            let (store, list) = (&store, format!("{name}:list"));
+            scope.spawn(move || {
+                loop {
+                    let count = store.write_keys([name, &list], |db| {
+                        db.incr(name).and(db.rpush(&list, "x")).and(db.select(1))?;
+                        db.decr(name)
+                    });
+                    println!("done {nth} {}", -count.unwrap());
+                }
+            });
+        }
         scope.spawn(|| {
             let script =
                 "MULTI\nRPUSH commands:list x\nSELECT 1\nDECR commands\nSELECT 0\nINCR commands";
@@ -65,7 +77,7 @@ fn a_killed_process_loses_no_acknowledged_write_and_tears_no_step() {
     }
     let (folder, mut seed) = (tempfile::tempdir().unwrap(), 1_u64);
     let kills = env::var("REDROOT_CRASHES").map_or(18, |kills| kills.parse().unwrap());
-    let (mut in_a_save, mut in_a_rewrite, mut acknowledged) = (0, 0, [0; 2]);
+    let (mut in_a_save, mut in_a_rewrite, mut acknowledged) = (0, 0, [0; 4]);
     for fsync in ["always", "everysec", "no"].into_iter().cycle().take(kills) {
         let mut victim = Command::new(env::current_exe().unwrap())
             .args(["--exact", thread::current().name().unwrap(), "--nocapture", "--quiet"])

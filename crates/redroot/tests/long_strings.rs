@@ -111,7 +111,7 @@ fn a_reply_shares_a_long_value_and_does_not_see_later_writes() {
         ("MGET k absent k", format!("*3 {bulk} $-1 {bulk}")),
     ] {
         let store = quiet().build();
-        store.write(|db| db.set("k", &value)).unwrap();
+        store.set("k", &value).unwrap();
         let (mut connection, input) = (connect(&store), format!("PING\n{command}\nPING\n"));
         let ((), usage) = measure(|| connection.feed(input.as_bytes()));
         assert!(usage.peak < 10_000, "{command}: {usage:?}");

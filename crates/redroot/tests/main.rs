@@ -9,6 +9,8 @@ mod faults;
 mod folders;
 mod foreign;
 mod futures;
+mod histories;
+mod keyed;
 mod loading;
 mod logging;
 mod long_strings;

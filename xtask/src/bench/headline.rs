@@ -17,7 +17,11 @@ const LINES: [(&str, &str, &[&str]); 8] = [
         &["skiplist/random/insert skiplist/random/rank skiplist/random/select"],
     ),
     ("`Keyspace`: ten reads and writes at a million items", "kevy-embedded 7", &["keyspace/*"]),
-    ("`Store`, on one thread and on two", "kevy-embedded 7", &["store/1-*", "store/2-*"]),
+    (
+        "`Store` on two threads: inserts, gets, half of each, and hot gets",
+        "dashmap",
+        &["store/2-*"],
+    ),
     (
         "resident memory in thirteen shapes, with the program's allocator and the system's",
         "Valkey 9.1",
@@ -51,9 +55,7 @@ mod tests {
 
     #[test]
     fn a_line_has_the_geometric_mean_of_each_group() {
-        let run = Run::of(&[("store/1-thread/get", 1, 400.0), ("store/1-thread/set", 1, 100.0)]);
-        assert!(
-            markdown(&run.rows()).contains("on two | kevy-embedded 7 | 2.00, not measured |\n")
-        );
+        let run = Run::of(&[("server/plain/get", 1, 400.0), ("server/plain/set", 1, 100.0)]);
+        assert!(markdown(&run.rows()).contains("pipelined | Valkey 9.1 | 2.00, not measured |\n"));
     }
 }

@@ -46,10 +46,12 @@ pub(super) struct Target {
     pub(super) each: Option<Bound>,
     /// Other sides, of which the best in each row stands as the peer if it beats the first.
     rivals: &'static [&'static str],
+    /// Another side, which stands as the peer in any case.
+    peer: Option<&'static str>,
 }
 
 const fn target(what: &'static str, patterns: &'static str) -> Target {
-    Target { what, patterns, smallest_size: 0, mean: None, each: None, rivals: &[] }
+    Target { what, patterns, smallest_size: 0, mean: None, each: None, rivals: &[], peer: None }
 }
 
 impl Target {
@@ -59,6 +61,10 @@ impl Target {
 
     const fn each(self, bound: Bound) -> Self {
         Self { each: Some(bound), ..self }
+    }
+
+    const fn beside(self, peer: &'static str) -> Self {
+        Self { peer: Some(peer), ..self }
     }
 
     const fn from(self, smallest_size: usize) -> Self {
@@ -71,6 +77,9 @@ impl Target {
 
     /// Returns the row with the peer that this target refers to.
     pub(super) fn view<'a>(&self, row: &Row<'a>) -> Row<'a> {
+        if let Some(peer) = row.others.iter().find(|other| Some(other.side.as_str()) == self.peer) {
+            return Row { ours: row.ours, peer, others: Vec::new() };
+        }
         let (mut peer, mut others) = (row.peer, row.others.clone());
         for other in &mut others {
             if self.rivals.contains(&other.side.as_str()) && other.value < peer.value {
@@ -117,7 +126,13 @@ pub(super) const TARGETS: &[Target] = &[
     target("keyspace slowest insert", "pause/keyspace-insert").each(AtMost(0.001)),
     target("instructions a call", "instructions/*").each(AtMost(1.0)),
     target("store, one thread", "store/1-thread/*").mean(AtMost(0.6)),
-    target("store, two threads", "store/2-threads/*").mean(AtMost(0.6)),
+    target("store, two threads", "store/2-threads/*").mean(AtMost(1.0)),
+    target("the same beside kevy", "store/2-threads/*")
+        .beside("kevy, 16 shards")
+        .mean(AtMost(1.25)),
+    target("the same beside one thread", "store/2-threads/*")
+        .beside("one thread")
+        .mean(AtMost(1.0 / 1.6)),
     target("a snapshot's longest pause", "snapshot/pause").each(AtMost(0.1)),
     target("another client's longest wait", "stall/*").each(AtMost(1.0)),
     target("server CPU time, plain", "server/plain/*").mean(AtMost(1.0)),

@@ -132,6 +132,14 @@ impl RawTable {
         }
     }
 
+    /// Starts to load the record that a search for `hash` will read first. Finding that reads the index, so
+    /// [`prefetch`](Self::prefetch) should come a while before.
+    #[inline]
+    pub fn prefetch_record(&self, hash: u64) {
+        let id = self.home_bucket(hash).and_then(|bucket| bucket.first_match(hash));
+        id.and_then(|id| self.records.get_short(id)).into_iter().for_each(Record::prefetch);
+    }
+
     /// Starts to load all that searches for these hashes will read, so that their cache misses overlap.
     /// It takes the first [`BATCH`], and none if the table is small enough to be cached.
     #[inline]

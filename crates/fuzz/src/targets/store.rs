@@ -23,6 +23,10 @@ enum Op {
     Command(usize, Vec<Sds>),
     /// Runs the lines in one closure.
     Write(Vec<Vec<Sds>>),
+    /// The same, in a step that names every argument as a key.
+    WriteKeys(Vec<Vec<Sds>>),
+    /// Runs a line as a client's, which is a keyed step, and then on the whole keyspace.
+    Read(Vec<Sds>),
     Wait(usize, &'static str),
     /// Drops the oldest pop, which may have been served.
     GiveUp,
@@ -33,11 +37,13 @@ enum Op {
     Crash(i64),
 }
 
-fn op(input: &mut Input<'_>, writes: &[Spec<()>], controls: &[Spec<()>]) -> Op {
+fn op(input: &mut Input<'_>, [writes, keyed, reads, controls]: &[Vec<Spec<()>>; 4]) -> Op {
     weighted! { input;
         30 => Op::Command(input.int(0..2), lines::line(input, writes)),
         6 => Op::Command(input.int(0..2), lines::line(input, controls)),
         4 => Op::Write(input.vec(0..4, |input| lines::line(input, writes))),
+        4 => Op::WriteKeys(input.vec(0..4, |input| lines::line(input, keyed))),
+        6 => Op::Read(lines::line(input, reads)),
         3 => Op::Wait(input.int(0..3), input.pick(&["none", "list", "zset"])),
         2 => Op::GiveUp,
         5 => Op::Advance(input.pick(&[1, 1, 2, 1000])),
@@ -66,7 +72,7 @@ fn is_affordable(line: &[Sds]) -> bool {
 
 fn run(input: &mut Input<'_>) {
     let (clock, folder) = (ManualClock::new(1_700_000_000_000), scratch());
-    let store = builder(&clock).open(&folder).unwrap();
+    let store = builder(&clock).shards(input.pick(&[16, 2, 1])).open(&folder).unwrap();
     let configure = |config: &mut keyspace::Config| {
         (config.limits, config.limits.proto_max_bulk_len) = (object::limits(input), 1 << 14);
         config.hll_sparse_max_bytes = input.pick(&[3000, 0, 24]);
@@ -87,7 +93,14 @@ fn run(input: &mut Input<'_>) {
     let writes =
         redroot::commands().filter(|it| changes(it) && never_blocks(it) || it.name() == "select");
     let controls = redroot::commands().filter(|it| it.group() == Group::Transactions);
-    let (writes, controls) = (Vec::from_iter(writes), Vec::from_iter(controls));
+    let writes = Vec::from_iter(writes);
+    let has_keys = |it: &&Spec<()>| it.keys().fixed().0 > 0 && it.name() != "sort";
+    let keyed = Vec::from_iter(writes.iter().filter(has_keys).copied());
+    let repeats =
+        |it: &Spec<()>| it.flags().contains(Flags::READONLY) && !it.flags().contains(Flags::RANDOM);
+    let reads = redroot::commands()
+        .filter(|it| repeats(it) && command::COMMANDS.get(it.name().as_bytes()).is_some());
+    let specs = [writes, keyed, reads.collect(), controls.collect()];
 
     let crash = |later: i64| {
         let copy = scratch();
@@ -100,7 +113,7 @@ fn run(input: &mut Input<'_>) {
         assert_eq!(reopened.read(state), store.read(state));
     };
     let mut pops = std::collections::VecDeque::new();
-    for op in input.steps(60, |input| op(input, &writes, &controls)) {
+    for op in input.steps(60, |input| op(input, &specs)) {
         match op {
             Op::Command(client, line) if is_affordable(&line) => _ = clients[client].execute(&line),
             Op::Command(..) => {}
@@ -108,6 +121,21 @@ fn run(input: &mut Input<'_>) {
                 let lines = lines.iter().filter(|line| is_affordable(line));
                 store.write(|db| Ok(lines.map(|line| command::execute(db, line)).count())).unwrap();
             }
+            Op::WriteKeys(lines) => {
+                let run = |db: &mut _| {
+                    Ok(lines
+                        .iter()
+                        .filter(|line| is_affordable(line))
+                        .map(|line| command::execute(db, line))
+                        .count())
+                };
+                store.write_keys(lines.iter().flatten(), run).unwrap();
+            }
+            Op::Read(line) if is_affordable(&line) => {
+                let keyed = store.client().execute(&line);
+                assert_eq!(keyed, store.write(|db| Ok(command::execute(db, &line))).unwrap());
+            }
+            Op::Read(_) => {}
             Op::Wait(kind, key) => pops.push_back(wait(&store, kind, key)),
             Op::GiveUp => drop(pops.pop_front()),
             Op::Advance(millis) => clock.set(store.read(|db| db.now_ms()) + millis),

@@ -9,7 +9,8 @@ use redis_object::{Object, StringRef, Value};
 
 use crate::storage::access::Access;
 use crate::storage::entry::Content;
-use crate::{Database, Keyspace, LoadError};
+use crate::storage::shards::{Shard, shard_of};
+use crate::{Keyspace, LoadError};
 
 /// A dump may claim any size, so a table is sized for at most this many times the keys read so far.
 const MAX_HINT_RATIO: usize = 16;
@@ -24,11 +25,13 @@ pub(super) struct BulkLoader<'a> {
     added: usize,
 }
 
-/// The number of keys that the dump says a database has, and the number that its table is sized for.
+/// The number of keys that the dump says a database has, the number that its tables are sized
+/// for, and the number that they hold.
 #[derive(Clone, Copy, Default)]
 struct Sizes {
     claimed: usize,
     reserved: usize,
+    loaded: usize,
 }
 
 #[derive(Default)]
@@ -73,11 +76,11 @@ impl<'a> BulkLoader<'a> {
             }
             other => (PendingValue::Other(other.into_object().map_err(unsupported)?), &[][..]),
         };
-        let Some(Database { table, .. }) = self.keyspace.databases.get(db) else {
+        let Some(database) = self.keyspace.databases.get(db) else {
             return Err(LoadError::NoSuchDatabase { key: named(), offset, db });
         };
-        let hash = table.hash(key);
-        table.prefetch(hash);
+        let hash = database.hash(key);
+        database.shards.of(hash, key).table.prefetch(hash);
 
         let place = self.insert_oldest()?;
         place.bytes.clear();
@@ -96,14 +99,19 @@ impl<'a> BulkLoader<'a> {
         let PendingKey { hash, meta, offset, .. } = *place;
         let db = meta.db as usize;
         let (key, text) = place.bytes.split_at(place.key_len);
-        let Database { table, accounting, .. } = &mut self.keyspace.databases[db];
+        let shards = &mut self.keyspace.databases[db].shards;
+        let Sizes { claimed, reserved, loaded } = &mut self.sizes[db];
+        if *loaded >= *reserved && *claimed > *reserved {
+            *reserved = (*claimed).min(MAX_HINT_RATIO * *loaded);
+            let each = *reserved / shards.count();
+            for Shard { table, .. } in shards.all_mut() {
+                table.reserve(each.saturating_sub(table.len()));
+            }
+        }
+        *loaded += 1;
+        let Shard { table, accounting, .. } = shards.at_mut(shard_of(hash, shards.count()));
         if table.find(hash, key).is_some() {
             return Err(LoadError::Duplicate { key: Value::copied(key), offset });
-        }
-        let Sizes { claimed, reserved } = &mut self.sizes[db];
-        if table.len() >= *reserved && *claimed > *reserved {
-            *reserved = (*claimed).min(MAX_HINT_RATIO * table.len());
-            table.reserve(reserved.saturating_sub(table.len()));
         }
         let content = match value {
             PendingValue::Embstr => Content::String(StringRef::Embstr(text)),
@@ -121,7 +129,9 @@ impl<'a> BulkLoader<'a> {
     pub(super) fn finish(mut self) -> Result<(), LoadError> {
         (0..QUEUE).try_for_each(|_| self.insert_oldest().map(drop))?;
         let Keyspace { databases, context, .. } = self.keyspace;
-        for Database { table, accounting, .. } in databases {
+        for Shard { table, accounting, .. } in
+            databases.iter_mut().flat_map(|it| it.shards.all_mut())
+        {
             accounting.recount(table, &mut context.used);
         }
         Ok(())

@@ -48,6 +48,7 @@ impl Keyspace {
     ///
     /// Fails if the output does.
     pub fn save(&self, output: impl Write) -> io::Result<()> {
+        self.check_whole();
         DumpHeader::of(self).write_dump(output, &[], |writer| {
             for (db, database) in
                 self.databases.iter().enumerate().filter(|(_, db)| db.dbsize() > 0)

@@ -8,7 +8,7 @@ use redis_object::{Collection, StringRef};
 
 use super::{ChangeRecorder, Place, Slot, WriteContext};
 use crate::storage::entry::EntryMut;
-use crate::storage::env::Env;
+use crate::storage::shards::{Accounting, Shard};
 use crate::storage::table::{KeyTable, by_length};
 use crate::{Database, Effect, Event};
 
@@ -20,12 +20,12 @@ fn find<'a>(table: &'a mut KeyTable, marks: u8, hash: u64, key: &[u8]) -> Option
 /// Writes `string` over one of the same size that has no deadline, and returns whether there was one.
 #[inline(always)]
 pub(crate) fn overwrite(
-    Database { table, env, .. }: &mut Database,
     context: &mut WriteContext,
-    place: Place<'_>,
+    place: &mut Place<'_>,
     string: StringRef<'_>,
     event: Event,
 ) -> bool {
+    let Place { shard: Shard { table, .. }, env, .. } = place;
     let Some(mut entry) = find(table, context.snapshots.marks(), place.hash, place.key) else {
         return false;
     };
@@ -48,21 +48,22 @@ pub(crate) fn overwrite(
 /// The part of [`edit`] that is compiled once for each type.
 #[inline(never)]
 fn find_collection<'a, C: Collection>(
-    table: &'a mut KeyTable,
-    env: &Env,
+    Database { shards, env, .. }: &'a mut Database,
     marks: u8,
     key: &[u8],
-) -> Option<&'a mut C> {
+) -> Option<(&'a mut C, &'a mut Accounting)> {
     by_length(
         key,
         #[inline(always)]
         move |key| {
-            let hash = table.hash(key);
+            let hash = shards.inline_table().hash(key);
+            let Shard { table, accounting, .. } = shards.of_mut(hash, key);
             // A slot notes the use of a key of another type, so this must not.
-            find(table, marks, hash, key)?.into_collection_if(
+            let collection = find(table, marks, hash, key)?.into_collection_if(
                 #[inline(always)]
                 |entry| env.visit(entry).is_some(),
-            )
+            );
+            Some((collection?, accounting))
         },
     )
 }
@@ -77,9 +78,10 @@ pub(crate) fn edit<C: Collection, R, W: FnOnce(&mut C, &mut ChangeRecorder<'_>) 
     write: W,
 ) -> Result<R, W> {
     let mut open = Open { database, context, db, key, counted: None };
-    let Open { database: Database { table, env, accounting, .. }, context, counted, .. } =
-        &mut open;
-    let Some(collection) = find_collection::<C>(table, env, context.snapshots.marks(), key) else {
+    let Open { database, context, counted, .. } = &mut open;
+    let Some((collection, accounting)) =
+        find_collection::<C>(database, context.snapshots.marks(), key)
+    else {
         return Err(write);
     };
     let before = *counted.insert(collection.heap_bytes());

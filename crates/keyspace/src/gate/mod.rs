@@ -13,29 +13,40 @@ pub(crate) use self::context::WriteContext;
 pub(crate) use self::recorder::ChangeRecorder;
 pub(crate) use self::slot::Slot;
 use crate::Database;
+use crate::storage::env::Env;
+use crate::storage::shards::{Shard, shard_of};
 
-/// A key, with its hash and the number of its database.
-#[derive(Clone, Copy)]
+/// A key, with its hash, its shard and the number of its database.
 pub(crate) struct Place<'a> {
+    shard: &'a mut Shard,
+    env: &'a Env,
     db: usize,
     key: &'a [u8],
     hash: u64,
 }
 
 impl<'a> Place<'a> {
+    /// Places a key that the caller has given.
     #[inline(always)]
-    pub(crate) fn new(database: &Database, db: usize, key: &'a [u8]) -> Self {
-        Self { db, key, hash: database.table.hash(key) }
+    pub(crate) fn new(database: &'a mut Database, db: usize, key: &'a [u8]) -> Self {
+        let hash = database.hash(key);
+        Self { shard: database.shards.of_mut(hash, key), env: &database.env, db, key, hash }
+    }
+
+    /// Places a key that was found in a shard within reach, and so need not have been named.
+    pub(crate) fn of_found(database: &'a mut Database, db: usize, key: &'a [u8]) -> Self {
+        let hash = database.hash(key);
+        let shard = database.shards.at_mut(shard_of(hash, database.shards.count()));
+        Self { shard, env: &database.env, db, key, hash }
     }
 }
 
-/// Runs `write` on one key of `database`.
+/// Runs `write` on one key.
 #[inline]
 pub(crate) fn with_slot<R>(
-    database: &mut Database,
     context: &mut WriteContext,
     place: Place<'_>,
     write: impl FnOnce(&mut Slot<'_>) -> R,
 ) -> R {
-    write(&mut Slot::open(database, context, place))
+    write(&mut Slot::open(context, place))
 }

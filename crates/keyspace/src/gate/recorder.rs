@@ -5,7 +5,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use redis_object::Limits;
 
 use crate::journal::{Change, Derivation, Journal};
-use crate::{Database, Effect, Event, EventClass, Observer};
+use crate::{Database, Effect, Event, Observer};
 
 /// All who hear of changes. A keyspace with neither has none of this, and so pays one branch.
 #[derive(Default)]
@@ -49,9 +49,7 @@ impl Observers {
         effect: Effect<'_>,
     ) {
         if let Some(journal) = self.journal() {
-            let class = event.map(Event::class);
-            journal.has_written |=
-                !matches!(class, Some(EventClass::Expired | EventClass::Evicted));
+            journal.note_cause(event);
             journal.effect(db, key, &effect);
         }
         self.tell_user(|user| user.effect(db, key, effect));
@@ -106,8 +104,26 @@ impl<'a> ChangeRecorder<'a> {
     pub(super) fn journal(&mut self) -> Option<&mut Journal> {
         self.observers.as_mut()?.journal()
     }
+
     #[inline]
     pub(crate) fn record(&mut self, event: Event, effect: Effect<'_>) {
+        let Some(observers) = &mut self.observers else { return };
+        match observers {
+            // Most stores have no log and no listener, and so only count.
+            Observers {
+                user: None,
+                journal: Some(journal @ Journal { commands: None, is_listening: false, .. }),
+            } => {
+                journal.note_cause(Some(event));
+                journal.changes += 1;
+                self.raised = Some(event);
+            }
+            _ => self.record_in_full(event, effect),
+        }
+    }
+
+    #[inline(never)]
+    fn record_in_full(&mut self, event: Event, effect: Effect<'_>) {
         if let Some(observers) = &mut self.observers {
             observers.effect(self.db, self.key, Some(event), effect);
             self.raise(event);

@@ -8,10 +8,11 @@ use super::context::{Stats, WriteContext};
 use super::recorder::ChangeRecorder;
 use crate::journal::Derivation;
 use crate::snapshot::Snapshots;
-use crate::storage::database::{Accounting, as_string};
+use crate::storage::database::as_string;
 use crate::storage::entry::{Content, Entry};
 use crate::storage::env::Env;
 use crate::storage::garbage::Garbage;
+use crate::storage::shards::{Accounting, Shard};
 use crate::storage::table::{Id, KeyTable};
 use crate::{Database, Effect, Error, Event, Result};
 
@@ -33,6 +34,7 @@ pub(crate) struct Slot<'a> {
     accounting: &'a mut Accounting,
     /// The keyspace's total, of which the accounting has a part.
     used: &'a mut usize,
+    has_had_deadlines: &'a mut bool,
     garbage: &'a mut Garbage,
     pub(crate) env: &'a Env,
     pub(crate) recorder: ChangeRecorder<'a>,
@@ -47,25 +49,22 @@ pub(crate) struct MovedValue {
 /// Finds a key's entry and its object's size, saves it for a snapshot under way, and notes the use.
 #[inline(never)]
 fn find(
-    database: &Database,
+    shard: &Shard,
+    env: &Env,
     snapshots: &mut Snapshots,
     hash: u64,
     key: &[u8],
 ) -> (Option<Id>, usize) {
-    let Some((id, entry)) = database.table.find(hash, key) else { return (None, 0) };
-    snapshots.preserve(&database.accounting.scans, entry, &database.env);
-    database.env.touch(entry);
+    let Some((id, entry)) = shard.table.find(hash, key) else { return (None, 0) };
+    snapshots.preserve(&shard.accounting.scans, entry, env);
+    env.touch(entry);
     (Some(id), entry.object_bytes())
 }
 
 impl<'a> Slot<'a> {
     #[inline(always)]
-    pub(super) fn open(
-        database: &'a mut Database,
-        context: &'a mut WriteContext,
-        place: Place<'a>,
-    ) -> Self {
-        let (mut slot, stats) = Self::new(database, context, place);
+    pub(super) fn open(context: &'a mut WriteContext, place: Place<'a>) -> Self {
+        let (mut slot, stats) = Self::new(context, place);
         if slot.entry().is_some_and(Entry::has_deadline) {
             stats.expired_keys += u64::from(slot.expire_if_due());
         }
@@ -83,28 +82,28 @@ impl<'a> Slot<'a> {
         counted: usize,
     ) {
         let place = Place::new(database, db, key);
-        let (mut slot, _) = Slot::new(database, context, place);
+        let (mut slot, _) = Slot::new(context, place);
         (slot.counted, slot.has_changed) = (counted, true);
     }
 
     #[inline(always)]
     fn new(
-        database: &'a mut Database,
         context: &'a mut WriteContext,
-        Place { db, key, hash }: Place<'a>,
+        Place { shard, env, db, key, hash }: Place<'a>,
     ) -> (Self, &'a mut Stats) {
-        let (id, counted) = find(database, &mut context.snapshots, hash, key);
+        let (id, counted) = find(shard, env, &mut context.snapshots, hash, key);
         let slot = Self {
-            table: &mut database.table,
+            table: &mut shard.table,
             id,
             hash,
             counted,
             has_changed: false,
             marks: context.snapshots.marks(),
-            accounting: &mut database.accounting,
+            accounting: &mut shard.accounting,
             used: &mut context.used,
+            has_had_deadlines: &mut context.has_had_deadlines,
             garbage: &mut context.garbage,
-            env: &database.env,
+            env,
             recorder: ChangeRecorder::new(&context.config.limits, &mut context.observers, db, key),
         };
         (slot, &mut context.stats)
@@ -223,6 +222,7 @@ impl<'a> Slot<'a> {
 
     /// Stores a value. A key that exists keeps its clock.
     fn put(&mut self, content: Content<'_>, deadline: Option<i64>) -> Id {
+        *self.has_had_deadlines |= deadline.is_some();
         let id = match self.id {
             Some(id) => {
                 let (id, old) = self.table.replace(self.hash, id, content, deadline);
@@ -245,6 +245,7 @@ impl<'a> Slot<'a> {
         if self.env.is_too_late(deadline) {
             self.remove(Event::DEL);
         } else if let Some(id) = self.id.filter(|_| self.deadline().or(deadline).is_some()) {
+            *self.has_had_deadlines = true;
             self.id = Some(self.table.set_deadline(self.hash, id, deadline));
             let event = if deadline.is_some() { Event::EXPIRE } else { Event::PERSIST };
             self.recorder.record(event, Effect::Deadline(deadline));

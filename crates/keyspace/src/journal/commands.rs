@@ -59,8 +59,7 @@ pub(crate) struct CommandBuffer {
     pub(crate) shared_args: Vec<SharedString>,
     /// How many there are, apart from `SELECT`s.
     count: usize,
-    /// The database that the log has selected.
-    selected: Option<usize>,
+
     /// The last command, if more items for the same key can join it.
     open: Option<Open>,
 }
@@ -93,7 +92,9 @@ impl CommandBuffer {
     /// Gives `take` the commands and their number. It leaves the buffer empty.
     pub(crate) fn drain<R>(&mut self, take: impl FnOnce(&mut EncodedCommands, usize) -> R) -> R {
         self.close();
-        take(&mut self.encoded, mem::take(&mut self.count))
+        let taken = take(&mut self.encoded, mem::take(&mut self.count));
+        self.encoded.databases = None;
+        taken
     }
 
     /// Adds what has happened to a key.
@@ -177,7 +178,8 @@ impl CommandBuffer {
     }
 
     fn select(&mut self, db: usize) {
-        if self.selected.replace(db) != Some(db) {
+        let (_, selected) = self.encoded.databases.get_or_insert((db, db));
+        if mem::replace(selected, db) != db {
             self.command("SELECT", &[&number(db)]);
             self.count -= 1;
         }

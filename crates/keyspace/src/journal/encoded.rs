@@ -11,6 +11,9 @@ pub struct EncodedCommands {
     /// Each of those, after the offset in `bytes` at which it belongs.
     shared: Vec<(usize, SharedString)>,
     shared_len: usize,
+    /// The database that has to be selected before them, and the one that is after them. Only the log
+    /// knows which is selected now, since steps that run side by side join it in any order.
+    pub databases: Option<(usize, usize)>,
 }
 
 impl EncodedCommands {

@@ -12,13 +12,13 @@ pub(crate) use self::commands::{CommandBuffer, Derivation};
 pub use self::encoded::EncodedCommands;
 pub use self::events::Change;
 pub(crate) use self::events::PendingEvents;
-use crate::Effect;
+use crate::{Effect, Event, EventClass};
 
 /// The bytes of commands at which a step passes them on without waiting for its end.
 const OVERFLOW: usize = 8 << 20;
 
 /// Takes the commands so far of a step that has not ended, and leaves the buffer empty.
-pub type Overflow = Box<dyn FnMut(&mut EncodedCommands) + Send>;
+pub type Overflow = Arc<dyn Fn(&mut EncodedCommands) + Send + Sync>;
 
 /// Is shared by a journal and its host. A closure can move a keyspace out of its store, with the
 /// journal in it. The host then drops its share, and that journal records nothing more.
@@ -64,12 +64,19 @@ impl Journal {
     pub(crate) fn commands(&mut self) -> Option<&mut CommandBuffer> {
         let commands = self.commands.as_mut()?;
         if commands.len() >= OVERFLOW {
-            let mut overflow = self.link.lock().unwrap_or_else(PoisonError::into_inner);
-            if let Some(overflow) = &mut *overflow {
+            let overflow = self.link.lock().unwrap_or_else(PoisonError::into_inner);
+            if let Some(overflow) = &*overflow {
                 commands.drain(|bytes, _| overflow(bytes));
             }
         }
         Some(commands)
+    }
+
+    /// Takes note of a change that raises `event`.
+    #[inline]
+    pub(crate) fn note_cause(&mut self, event: Option<Event>) {
+        self.has_written |=
+            !matches!(event.map(Event::class), Some(EventClass::Expired | EventClass::Evicted));
     }
 
     #[inline]

@@ -4,7 +4,8 @@ use redis_object::Value;
 
 use crate::gate::WriteContext;
 use crate::storage::entry::Entry;
-use crate::{Keyspace, has_expired};
+use crate::storage::shards::each_shard;
+use crate::{Database, Keyspace, has_expired};
 
 /// The expired keys that a write frees. It is more than the one that a write can add.
 const EXPIRY_SHARE: usize = 2;
@@ -12,6 +13,35 @@ const EXPIRY_SHARE: usize = 2;
 const GARBAGE_SHARE: usize = 16;
 /// No piece is smaller, so a write that frees one for this many bytes of growth keeps up.
 const PIECE_BYTES: usize = 16;
+
+impl Database {
+    /// Moves on to the next shard for a write's share of expiry, and returns it if any key is due there.
+    #[inline]
+    fn take_expiry_turn(&mut self) -> Option<usize> {
+        if !self.shards.is_inline() {
+            self.expiry_turn = self.shards.next_from(self.expiry_turn + 1)?;
+        }
+        let (first, _) = self.shards.at(self.expiry_turn).table.earliest()?;
+        has_expired(first, self.env.coarse_now()).then_some(self.expiry_turn)
+    }
+
+    /// Returns the earliest deadline within reach, with its shard.
+    pub(super) fn earliest(&self) -> Option<(i64, usize)> {
+        let first = |shard| Some((self.shards.at(shard).table.earliest()?.0, shard));
+        each_shard(self.shards.reach()).filter_map(first).min()
+    }
+
+    fn next_due(&self, shard: usize) -> Option<Entry<'_>> {
+        let table = &self.shards.at(shard).table;
+        let (deadline, id) = table.earliest()?;
+        has_expired(deadline, self.env.now()).then(|| table.get(id))
+    }
+
+    /// Returns whether any key of this set of shards has expired.
+    fn has_due(&self, shards: u64) -> bool {
+        each_shard(self.shards.reach() & shards).any(|shard| self.next_due(shard).is_some())
+    }
+}
 
 impl Keyspace {
     /// Does up to `budget` steps of background work, and returns whether any remains.
@@ -32,10 +62,11 @@ impl Keyspace {
     pub fn maintain(&mut self, budget: usize) -> bool {
         let mut left = budget;
         let mut unfinished = false;
+        self.check_whole();
         for db in 0..self.databases.len() {
             if self.context.config.active_expire {
-                left -= self.expire_due(db, left);
-                unfinished |= self.next_due(db).is_some();
+                left -= self.expire_in_order(db, left);
+                unfinished |= self.databases[db].has_due(u64::MAX);
             }
         }
         while self.context.config.maxmemory.is_some_and(|limit| self.context.used > limit) {
@@ -53,12 +84,20 @@ impl Keyspace {
     /// Returns whether [`maintain`](Self::maintain) has anything to do. Ask this under a shared lock,
     /// so as not to hold readers up for nothing.
     pub fn needs_maintenance(&self) -> bool {
-        let WriteContext { config, garbage, used, .. } = &self.context;
-        let is_over = config.maxmemory.is_some_and(|limit| *used > limit);
-        let is_due = |db: usize| (config.active_expire || is_over) && self.next_due(db).is_some();
+        self.check_whole();
+        self.has_work_in(u64::MAX, self.context.used)
+    }
+
+    /// Does the same for a set of shards, given the bytes that are in use.
+    pub(crate) fn has_work_in(&self, shards: u64, used: usize) -> bool {
+        let WriteContext { config, garbage, .. } = &self.context;
+        let (is_over, mut databases) =
+            (config.maxmemory.is_some_and(|limit| used > limit), self.databases.iter());
         !garbage.is_empty()
-            || is_over && self.evictable_in_all(config.maxmemory_policy) > 0
-            || (0..self.databases.len()).any(is_due)
+            || databases.any(|database| {
+                is_over && database.has_evictable(config.maxmemory_policy, shards)
+                    || (config.active_expire || is_over) && database.has_due(shards)
+            })
     }
 
     /// Hands over whatever is waiting to be freed. Dropping the result frees it, on any thread.
@@ -75,27 +114,34 @@ impl Keyspace {
             let grown = (*used + garbage.new_bytes()).saturating_sub(*used_before);
             garbage.advance(GARBAGE_SHARE + grown / PIECE_BYTES);
         }
-        if self.table.earliest().is_some_and(|(first, _)| has_expired(first, self.env.coarse_now()))
+        if self.context.has_had_deadlines
+            && let Some(shard) = self.open(self.selected).0.take_expiry_turn()
             && self.context.config.active_expire
         {
-            self.expire_due(self.selected, EXPIRY_SHARE);
+            self.expire_due(self.selected, EXPIRY_SHARE, |_| Some(shard));
         }
     }
 
-    fn next_due(&self, db: usize) -> Option<Entry<'_>> {
-        let table = &self.databases[db].table;
-        let (deadline, id) = table.earliest()?;
-        has_expired(deadline, self.env.now()).then(|| table.get(id))
+    fn expire_in_order(&mut self, db: usize, budget: usize) -> usize {
+        self.expire_due(db, budget, |database| Some(database.earliest()?.1))
     }
 
-    /// Frees up to `budget` expired keys, and returns how many that was.
-    pub(crate) fn expire_due(&mut self, db: usize, budget: usize) -> usize {
+    /// Frees up to `budget` expired keys, each from the shard that `pick` gives. Returns how many that was.
+    fn expire_due(
+        &mut self,
+        db: usize,
+        budget: usize,
+        pick: impl Fn(&Database) -> Option<usize>,
+    ) -> usize {
         self.at_one_time(|this| {
             let expire_next = |_: &usize| {
-                let Some(due) = this.next_due(db) else { return false };
+                let database = &this.databases()[db];
+                let Some(due) = pick(database).and_then(|it| database.next_due(it)) else {
+                    return false;
+                };
                 let key = Value::copied(due.key());
                 // Opening its slot frees it.
-                this.with_slot(db, &key, |_| true)
+                this.with_found(db, &key, |_| true)
             };
             (0..budget).take_while(expire_next).count()
         })

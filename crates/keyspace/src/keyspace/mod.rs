@@ -1,6 +1,7 @@
 //! The keyspace as a whole: making one, its settings and its databases.
 
 mod evict;
+mod lent;
 mod maintain;
 mod snapshots;
 mod write;
@@ -11,10 +12,12 @@ use std::sync::Arc;
 use std::{fmt, mem};
 
 use self::evict::EvictionPool;
+use self::lent::Lent;
 pub(crate) use self::write::Need;
 use crate::clock::ClockSource;
 use crate::gate::WriteContext;
 use crate::storage::env::Env;
+use crate::storage::shards::{Shard, Shards};
 use crate::{Clock, Config, Database, Effect, Error, Event, Observer, Policy, Result, Stats};
 
 /// Redis's keyspace as a value: numbered databases under one memory limit.
@@ -34,10 +37,12 @@ use crate::{Clock, Config, Database, Effect, Error, Event, Observer, Policy, Res
 /// # Ok::<(), keyspace::Error>(())
 /// ```
 pub struct Keyspace {
+    /// A guest has none of its own. So it is told from others by the check of an index, which is made anyway.
     pub(crate) databases: Box<[Database]>,
+    pub(crate) lent: Option<Lent>,
     pub(crate) selected: usize,
     pub(crate) context: WriteContext,
-    pool: EvictionPool,
+    pub(crate) pool: EvictionPool,
 }
 
 /// Makes a [`Keyspace`] that differs from the default.
@@ -96,8 +101,10 @@ impl KeyspaceBuilder {
         self.config.limits.hash_seed = self.config.limits.hash_seed.or(self.seed);
         let env = Arc::new(Env::new(self.clock, self.seed));
         env.configure(&self.config);
+        let database = |_| Database::new(Shards::one(&env), Arc::clone(&env));
         Keyspace {
-            databases: (0..self.databases).map(|_| Database::new(Arc::clone(&env))).collect(),
+            databases: (0..self.databases).map(database).collect(),
+            lent: None,
             selected: 0,
             context: WriteContext { config: self.config, ..WriteContext::default() },
             pool: EvictionPool::default(),
@@ -138,6 +145,7 @@ impl Keyspace {
     /// unless [`maintain`](Self::maintain) has done so.
     #[doc(alias = "CONFIG")]
     pub fn configure(&mut self, change: impl FnOnce(&mut Config)) {
+        self.check_whole();
         let mut config = self.context.config.clone();
         change(&mut config);
         self.env.configure(&config);
@@ -147,16 +155,19 @@ impl Keyspace {
 
     /// Attaches an observer, in place of any other.
     pub fn set_observer(&mut self, observer: impl Observer) {
+        self.check_whole();
         self.context.observers.get_or_insert_default().user = Some(Box::new(observer));
     }
 
     /// Returns the observer, if one of this type is attached.
     pub fn observer_mut<O: Observer>(&mut self) -> Option<&mut O> {
+        self.check_whole();
         (self.context.observers.as_mut()?.user.as_deref_mut()? as &mut dyn Any).downcast_mut()
     }
 
     /// Detaches the observer, and returns it.
     pub fn take_observer(&mut self) -> Option<Box<dyn Observer>> {
+        self.check_whole();
         let observer = self.context.observers.as_mut()?.user.take();
         self.context.observers.take_if(|observers| observers.journal().is_none());
         observer
@@ -168,12 +179,22 @@ impl Keyspace {
     ///
     /// Takes *O*(1) time.
     pub fn used_memory(&self) -> usize {
+        self.check_whole();
         self.context.used + self.context.garbage.bytes()
     }
 
-    /// Returns how many keys have expired and been evicted.
+    /// Returns how many keys have expired and been evicted and, in a store, how many reads have found theirs.
     pub fn stats(&self) -> Stats {
-        self.context.stats
+        self.check_whole();
+        let Some(meter) = self.shards.meter() else { return self.context.stats };
+        let Stats { expired_keys, evicted_keys, typed_steps, .. } = self.context.stats;
+        Stats {
+            expired_keys: expired_keys + meter.sum(|it| it.expired_keys.get()),
+            evicted_keys: evicted_keys + meter.sum(|it| it.evicted_keys.get()),
+            keyspace_hits: meter.sum(|it| it.lookups[1].get()),
+            keyspace_misses: meter.sum(|it| it.lookups[0].get()),
+            typed_steps: typed_steps + meter.sum(|it| it.typed_steps.get()),
+        }
     }
 
     /// Returns the time by the keyspace's clock, in Unix milliseconds.
@@ -199,8 +220,9 @@ impl Keyspace {
     }
 
     /// Returns all the databases, by number.
+    #[inline]
     pub fn databases(&self) -> &[Database] {
-        &self.databases
+        if self.lent.is_some() { self.lent_databases() } else { &self.databases }
     }
 
     /// Returns the number of the selected database.
@@ -221,7 +243,11 @@ impl Keyspace {
 
     #[inline]
     pub(crate) fn existing(&self, db: usize) -> Result<usize> {
-        if db < self.databases.len() { Ok(db) } else { Err(Error::NoSuchDatabase) }
+        if db < self.databases.len() || db < self.databases().len() {
+            Ok(db)
+        } else {
+            Err(Error::NoSuchDatabase)
+        }
     }
 
     /// Exchanges the contents of two databases.
@@ -232,6 +258,7 @@ impl Keyspace {
     ///
     /// Fails if either does not exist.
     pub fn swapdb(&mut self, first: usize, second: usize) -> Result<()> {
+        self.check_whole();
         let dbs = [self.existing(first)?, self.existing(second)?];
         if let Some(observers) = &mut self.context.observers {
             observers.swapping(dbs, dbs.map(|db| &self.databases[db]));
@@ -251,6 +278,7 @@ impl Keyspace {
     ///
     /// Takes *O*(*n*) time.
     pub fn flushall(&mut self) {
+        self.check_whole();
         (0..self.databases.len()).for_each(|db| self.flush_now(db));
     }
 
@@ -265,43 +293,46 @@ impl Keyspace {
     ///
     /// Takes *O*(1) time for each database.
     pub fn flushall_async(&mut self) {
+        self.check_whole();
         (0..self.databases.len()).for_each(|db| self.flush_later(db));
     }
 
     fn flush_now(&mut self, db: usize) {
         let old = self.flush(db);
-        if let Some(journal) = self.context.journal().filter(|_| !old.table.is_empty()) {
+        if let Some(journal) =
+            self.context.journal().filter(|_| old.tables().any(|it| !it.is_empty()))
+        {
             journal.dead.push(Box::new(old));
         }
     }
 
     fn flush_later(&mut self, db: usize) {
-        let Database { mut table, accounting, .. } = self.flush(db);
-        self.context.garbage.add_keys(&mut table, accounting.object_bytes);
+        for Shard { table, accounting, .. } in self.flush(db).shards.all_mut() {
+            self.context.garbage.add_keys(table, accounting.object_bytes);
+        }
     }
 
     /// Empties a database, and returns what is left to free.
     pub(crate) fn flush(&mut self, db: usize) -> Database {
+        self.check_whole();
         let database = &mut self.databases[db];
         if let Some(observers) = &mut self.context.observers {
             observers.flushing(db, database);
         }
-        let mut old = mem::replace(database, Database::new(Arc::clone(&database.env)));
-        self.context.used -= old.accounting.counted;
-        self.context.snapshots.keep_flushed(&mut old);
+        let mut old = mem::replace(database, database.empty_sibling());
+        self.context.used -= old.counted();
+        old.shards.all_mut().iter_mut().for_each(|it| self.context.snapshots.keep_flushed(it));
         old
     }
 
     /// Makes a keyspace with no limit and no observer, whose databases can become this one's.
     pub(crate) fn empty_sibling(&self) -> Self {
+        self.check_whole();
         let config = Config { maxmemory: None, ..self.context.config.clone() };
         let snapshots = self.context.snapshots.sibling();
         Self {
-            databases: self
-                .databases
-                .iter()
-                .map(|_| Database::new(Arc::clone(&self.env)))
-                .collect(),
+            databases: self.databases.iter().map(Database::empty_sibling).collect(),
+            lent: None,
             selected: 0,
             context: WriteContext { config, snapshots, ..WriteContext::default() },
             pool: EvictionPool::default(),
@@ -312,10 +343,11 @@ impl Keyspace {
     pub(crate) fn take_over(&mut self, sibling: Self) {
         for (db, database) in sibling.databases.into_iter().enumerate() {
             drop(self.flush(db));
-            self.context.used += database.accounting.counted;
+            self.context.used += database.counted();
+            self.context.has_had_deadlines |= database.has_deadlines();
             self.databases[db] = database;
             let Some(observers) = &mut self.context.observers else { continue };
-            for entry in self.databases[db].table.iter() {
+            for entry in self.databases[db].all_stored() {
                 let effect = Effect::Replaced { value: entry.view(), deadline: entry.deadline() };
                 observers.effect(db, entry.key(), Some(Event::RESTORE), effect);
                 observers.event(db, entry.key(), Event::RESTORE);
@@ -326,8 +358,9 @@ impl Keyspace {
     /// Panics, naming the cause, if the keyspace or a structure under it is inconsistent.
     #[doc(hidden)]
     pub fn check_invariants(&self) {
+        self.check_whole();
         self.databases.iter().for_each(Database::check_invariants);
-        let used: usize = self.databases.iter().map(|it| it.accounting.counted).sum();
+        let used: usize = self.databases.iter().map(Database::counted).sum();
         assert_eq!(self.context.used, used, "the memory in use");
     }
 }
@@ -343,13 +376,19 @@ impl Deref for Keyspace {
 
     #[inline]
     fn deref(&self) -> &Database {
-        &self.databases[self.selected]
+        self.databases.get(self.selected).unwrap_or_else(|| {
+            std::hint::cold_path();
+            &self.lent_databases()[self.selected]
+        })
     }
 }
 
 /// Shows the databases that hold keys, by number.
 impl fmt::Debug for Keyspace {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if self.lent.is_some() {
+            return f.debug_struct("Keyspace").finish_non_exhaustive();
+        }
         let databases = self.databases.iter().enumerate();
         f.debug_map().entries(databases.filter(|(_, db)| db.dbsize() > 0)).finish()
     }

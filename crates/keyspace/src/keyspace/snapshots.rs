@@ -31,6 +31,7 @@ impl Keyspace {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn begin_snapshot(&mut self) -> Option<usize> {
+        self.check_whole();
         self.context.snapshots.begin(Owner::User, &mut self.databases)
     }
 
@@ -40,6 +41,7 @@ impl Keyspace {
     /// Takes *O*(`budget`) time, since only small values are copied. Writing the batch out is the
     /// slow part, and needs no access to the keyspace.
     pub fn snapshot_batch(&mut self, budget: usize) -> Option<SnapshotBatch> {
+        self.check_whole();
         self.next_batch(Owner::User, budget)
     }
 

@@ -26,9 +26,8 @@ fn out_of_line<R>(run: impl FnOnce() -> R) -> R {
 impl Keyspace {
     #[inline(always)]
     fn begin_write(&mut self, need: Need) -> Result<()> {
-        let WriteContext { config, garbage, .. } = &self.context;
-        let has_work =
-            config.maxmemory.is_some() || !garbage.is_empty() || self.table.expiring().count > 0;
+        let WriteContext { config, garbage, has_had_deadlines, .. } = &self.context;
+        let has_work = config.maxmemory.is_some() || !garbage.is_empty() || *has_had_deadlines;
         let room = if has_work { self.work_before_write(need) } else { Ok(()) };
         self.context.used_before = self.context.used;
         room
@@ -50,9 +49,19 @@ impl Keyspace {
         key: &[u8],
         write: impl FnOnce(&mut Slot<'_>) -> R,
     ) -> R {
-        let database = &mut self.databases[db];
-        let place = Place::new(database, db, key);
-        gate::with_slot(database, &mut self.context, place, write)
+        let (database, context) = self.open(db);
+        gate::with_slot(context, Place::new(database, db, key), write)
+    }
+
+    /// Does the same for a key that expiry or eviction has found.
+    pub(super) fn with_found<R>(
+        &mut self,
+        db: usize,
+        key: &[u8],
+        write: impl FnOnce(&mut Slot<'_>) -> R,
+    ) -> R {
+        let (database, context) = self.open(db);
+        gate::with_slot(context, Place::of_found(database, db, key), write)
     }
 
     #[inline(always)]
@@ -62,7 +71,8 @@ impl Keyspace {
         write: W,
     ) -> std::result::Result<R, W> {
         let db = self.selected;
-        direct::edit(&mut self.databases[db], &mut self.context, db, key, write)
+        let (database, context) = self.open(db);
+        direct::edit(database, context, db, key, write)
     }
 
     /// Gives a key a string, in place of any value and deadline.
@@ -74,11 +84,12 @@ impl Keyspace {
         event: Event,
     ) -> Result<()> {
         self.begin_write(Need::Memory)?;
-        let (database, context) = (&mut self.databases[self.selected], &mut self.context);
-        let place = Place::new(database, self.selected, key);
-        if !direct::overwrite(database, context, place, string, event) {
+        let db = self.selected;
+        let (database, context) = self.open(db);
+        let mut place = Place::new(database, db, key);
+        if !direct::overwrite(context, &mut place, string, event) {
             let replace = |slot: &mut Slot<'_>| slot.replace(Content::String(string), None, event);
-            out_of_line(|| gate::with_slot(database, context, place, replace));
+            out_of_line(|| gate::with_slot(context, place, replace));
         }
         Ok(())
     }
@@ -105,6 +116,14 @@ impl Keyspace {
     ) -> Result<R> {
         self.begin_write(need)?;
         self.at_one_time(write)
+    }
+
+    /// Panics if a keyed step has not named `key`. A write to several keys asks before it changes any.
+    #[inline]
+    pub(crate) fn check_named(&self, key: &[u8]) {
+        if self.lent.is_some() {
+            self.shards.of(self.hash(key), key);
+        }
     }
 
     /// Runs a write that adds to a collection, which is made if need be.

@@ -6,7 +6,7 @@ use crate::gate::Slot;
 use crate::journal::Derivation;
 use crate::keyspace::Need;
 use crate::storage::entry::Entry;
-use crate::storage::table::Id;
+use crate::storage::table::{Id, KeyTable};
 use crate::{Database, Error, Event, Expiry, Keyspace, Result, glob_match};
 
 /// The options of [`Keyspace::copy_with`]. By default it stays in the selected database, and leaves
@@ -122,12 +122,21 @@ impl Database {
     /// deadline.
     pub fn randomkey(&self) -> Option<Value<'_>> {
         const DRAWS: usize = 32;
-        let (mut rng, now, table) = (self.env.rng(), self.env.now(), &self.table);
+        let (tables, mut rng, now) = (self.tables(), self.env.rng(), self.env.now());
         let is_live = |entry: &Entry<'_>| !entry.has_expired(|| now);
-        let drawn = (0..DRAWS).filter_map(|_| table.random(&mut rng)).find(is_live);
-        let lasting =
-            || (table.expiring().count < table.len()).then(|| table.iter().find(is_live))?;
-        let entry = drawn.or_else(|| table.random_unexpired(now, &mut rng)).or_else(lasting);
+        let draw = |_| self.random_table(&mut rng, KeyTable::len)?.random(&mut rng);
+        let drawn = (0..DRAWS).filter_map(draw).find(is_live);
+        let expiring = || {
+            let unexpired = |table: &KeyTable| (table.expiring() - table.expired(now)).count;
+            self.random_table(&mut rng, unexpired)?.random_unexpired(now, &mut rng)
+        };
+        let lasting = || {
+            tables
+                .filter(|it| it.expiring().count < it.len())
+                .flat_map(KeyTable::iter)
+                .find(is_live)
+        };
+        let entry = drawn.or_else(expiring).or_else(lasting);
         entry.map(|entry| entry.key().into())
     }
 }
@@ -161,11 +170,22 @@ impl Keyspace {
         remove: fn(&mut Slot<'_>) -> bool,
     ) -> Result<usize> {
         self.write_many(Need::Nothing, |this| {
-            Ok(keys
-                .into_iter()
-                .filter(|key| this.with_slot(this.selected, key.as_ref(), remove))
-                .count())
+            let keys = keys.into_iter();
+            if this.lent.is_none() || keys.size_hint().1 == Some(1) {
+                return Ok(this.count_removed(keys, remove));
+            }
+            let keys = Vec::from_iter(keys);
+            keys.iter().for_each(|key| this.check_named(key.as_ref()));
+            Ok(this.count_removed(keys.iter(), remove))
         })
+    }
+
+    fn count_removed(
+        &mut self,
+        keys: impl Iterator<Item: AsRef<[u8]>>,
+        remove: fn(&mut Slot<'_>) -> bool,
+    ) -> usize {
+        keys.filter(|key| self.with_slot(self.selected, key.as_ref(), remove)).count()
     }
 
     /// Stores a value of any type at `key`, in place of any value and deadline. An empty collection,
@@ -199,6 +219,7 @@ impl Keyspace {
         may: impl Fn(&Database) -> bool,
     ) -> Result<bool> {
         self.write_many(Need::Nothing, |this| {
+            this.check_named(new_key);
             this.read(key).ok_or(Error::NoSuchKey)?;
             let events = ["rename_from", "rename_to"];
             Ok(key != new_key && may(this) && this.relocate(key, this.selected, new_key, events))
@@ -259,7 +280,7 @@ impl Keyspace {
             return Err(Error::SameKey);
         }
         self.write_many(Need::Memory, |this| {
-            let is_free = options.replace || !this.databases[db].exists(destination);
+            let is_free = options.replace || !this.databases()[db].exists(destination);
             let Some(entry) = this.peek(source).filter(|_| is_free) else { return Ok(false) };
             let (copy, deadline, sources) = (entry.to_object(), entry.deadline(), [source]);
             this.store_derived(

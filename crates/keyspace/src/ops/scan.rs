@@ -91,13 +91,29 @@ impl Database {
     /// # Ok::<(), keyspace::Error>(())
     /// ```
     pub fn scan(&self, cursor: u64, options: Scan<'_>) -> (u64, Vec<Value<'_>>) {
-        let step = |cursor, visit: &mut dyn FnMut(_)| self.table.scan(cursor, visit);
+        let step = |cursor, visit: &mut dyn FnMut(_)| self.scan_shards(cursor, visit);
         let (cursor, entries) = options.run(cursor, step, |entry: &Entry<'_>| entry.key());
         let is_wanted = |&entry: &Entry<'_>| {
             !self.env.has_expired(entry)
                 && options.kind.is_none_or(|kind| kind == entry.view().kind())
         };
         (cursor, entries.into_iter().filter(is_wanted).map(|entry| entry.key().into()).collect())
+    }
+
+    /// Takes one step of a scan of one shard after another.
+    fn scan_shards<'a>(&'a self, cursor: u64, visit: impl FnMut(Entry<'a>)) -> u64 {
+        /// Where a cursor has its shard: above a table's cursor, and low enough for a double to hold it.
+        const SHARD_AT: u32 = 40;
+        let shards = self.shards.all();
+        // Any number is a cursor, as in Redis.
+        let index = (cursor >> SHARD_AT) as usize % self.shards.count();
+        let Some(shard) = shards.get(index) else { return 0 };
+        match shard.table.scan(cursor % (1 << SHARD_AT), visit) {
+            0 => (index + 1..shards.len())
+                .find(|&next| !shards[next].table.is_empty())
+                .map_or(0, |next| (next as u64) << SHARD_AT),
+            within => (index as u64) << SHARD_AT | within,
+        }
     }
 
     /// Returns some fields of the hash at `key`, with their values.

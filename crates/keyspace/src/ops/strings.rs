@@ -288,6 +288,7 @@ impl Keyspace {
     fn set_all(&mut self, pairs: &[(impl AsRef<[u8]>, impl AsRef<[u8]>)]) -> Result<()> {
         let longest = pairs.iter().map(|(_, value)| value.as_ref().len()).max().unwrap_or(0);
         self.context.config.limits.string_len(longest as u64)?;
+        pairs.iter().for_each(|(key, _)| self.check_named(key.as_ref()));
         for (nth, (key, value)) in pairs.iter().enumerate() {
             if nth % BATCH == 0 {
                 self.prefetch(pairs[nth..].iter().map(|(key, _)| key));

@@ -36,8 +36,8 @@ impl Env {
     /// Notes that a key is being used.
     #[inline(always)]
     pub(crate) fn touch(&self, entry: Entry<'_>) {
-        if self.tracker.ticks_with_system() {
-            entry.set_clock(Access { env: self, second: SystemClock::second() }.tick() as u32);
+        if let extra_ticks @ 0.. = self.tracker.past_system.load(Relaxed) {
+            entry.set_clock((SystemClock::second() + extra_ticks) as u32);
         } else {
             self.touch_otherwise(entry);
         }
@@ -146,5 +146,6 @@ impl Access<'_> {
             history.push((self.tick(), self.second));
         }
         self.env.tracker.extra_ticks.fetch_add(1, Relaxed);
+        self.env.tracker.past_system.fetch_add(1, Relaxed);
     }
 }

@@ -3,7 +3,7 @@
 use std::hash::BuildHasher;
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicBool, AtomicI64, AtomicU32, AtomicU64};
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use dict::DefaultHashBuilder;
 use rand::SeedableRng;
@@ -20,26 +20,39 @@ const STOPPING: i64 = i64::MIN + 1;
 /// `Env::instant` while a log is replayed, so that no key expires.
 pub(crate) const BEFORE_ALL_DEADLINES: i64 = i64::MIN + 2;
 
+/// Every step writes to it, so it shares no cache line with that of another thread.
+#[repr(align(128))]
 pub(crate) struct Env {
     state: DefaultHashBuilder,
     clock: ClockSource,
     instant: AtomicI64,
     draws: AtomicU64,
-    pub(crate) tracker: AccessTracker,
+    pub(crate) tracker: Arc<AccessTracker>,
 }
 
 impl Env {
     pub(crate) fn new(clock: ClockSource, seed: Option<u64>) -> Self {
         let state = seed.map_or_else(DefaultHashBuilder::default, DefaultHashBuilder::with_seed);
         let (instant, draws) = (AtomicI64::new(RUNNING), AtomicU64::new(0));
-        Self { state, clock, instant, draws, tracker: AccessTracker::default() }
+        Self { state, clock, instant, draws, tracker: Arc::default() }
+    }
+
+    /// Makes one for a guest, which stops its own time and draws its own numbers.
+    pub(crate) fn for_guest(&self) -> Self {
+        let (instant, draws) = (AtomicI64::new(RUNNING), AtomicU64::new(self.random()));
+        let (clock, tracker) = (self.clock.clone(), self.tracker.clone());
+        Self { state: self.hasher(), clock, instant, draws, tracker }
     }
 
     pub(crate) fn configure(&self, config: &Config) {
         let (tracker, policy) = (&self.tracker, config.maxmemory_policy);
         tracker.lru.store(policy.is_lru(), Relaxed);
         tracker.lfu.store(policy.is_lfu(), Relaxed);
-        tracker.ticks_with_system.store(self.clock.is_system() && !policy.is_lfu(), Relaxed);
+        let ticks_with_system = self.clock.is_system() && !policy.is_lfu();
+        tracker.past_system.store(
+            if ticks_with_system { tracker.extra_ticks.load(Relaxed) } else { i64::MIN },
+            Relaxed,
+        );
         tracker.log_factor.store(config.lfu_log_factor, Relaxed);
         tracker.decay_minutes.store(config.lfu_decay_time, Relaxed);
     }
@@ -47,6 +60,11 @@ impl Env {
     /// Returns the hasher of every database's keys.
     pub(crate) fn hasher(&self) -> DefaultHashBuilder {
         self.state.clone()
+    }
+
+    #[inline(always)]
+    pub(crate) fn hash(&self, key: &[u8]) -> u64 {
+        self.state.hash_bytes(key)
     }
 
     #[inline]
@@ -131,11 +149,13 @@ impl Env {
 
 /// What is needed to read and to advance the entries' access clocks.
 #[derive(Default)]
+#[repr(align(128))]
 pub(crate) struct AccessTracker {
     lru: AtomicBool,
     lfu: AtomicBool,
-    /// Whether the clocks hold ticks, and the time is the system's.
-    ticks_with_system: AtomicBool,
+    /// The extra ticks again, if the clocks hold ticks and the time is the system's. Otherwise it is
+    /// negative. So a lookup reads one word.
+    pub(super) past_system: AtomicI64,
     pub(super) log_factor: AtomicU32,
     pub(super) decay_minutes: AtomicU32,
     pub(super) extra_ticks: AtomicI64,
@@ -144,11 +164,6 @@ pub(crate) struct AccessTracker {
 }
 
 impl AccessTracker {
-    #[inline(always)]
-    pub(super) fn ticks_with_system(&self) -> bool {
-        self.ticks_with_system.load(Relaxed)
-    }
-
     #[inline]
     pub(crate) fn is_lfu(&self) -> bool {
         self.lfu.load(Relaxed)

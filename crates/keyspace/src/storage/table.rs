@@ -133,8 +133,14 @@ impl KeyTable {
     }
 
     #[inline]
-    pub(crate) fn prefetch_batch(&self, keys: impl IntoIterator<Item: AsRef<[u8]>>) {
-        self.records.prefetch_batch(keys.into_iter().map(|key| self.hash(key.as_ref())));
+    pub(crate) fn prefetch_batch(&self, hashes: impl IntoIterator<Item = u64>) {
+        self.records.prefetch_batch(hashes);
+    }
+
+    /// Starts to load the entry that is likely to have this hash. It reads the index to find that.
+    #[inline]
+    pub(crate) fn prefetch_entry(&self, hash: u64) {
+        self.records.prefetch_record(hash);
     }
 
     pub(crate) fn iter(&self) -> impl Iterator<Item = Entry<'_>> + Clone {

@@ -1,15 +1,17 @@
 //! The way of one command: what can refuse it, which lock it gets, and who hears of it.
 
+use std::borrow::Cow;
 use std::sync::Arc;
 use std::time::Instant;
 
 use command::{Args, Error, Flags, Result, Sink, View};
+use keyspace::host::Guest;
 
 use super::commands::abort_exec;
 use super::registry::ClientRegistry;
 use super::state::Session;
 use super::table::{Command, Handler, InTransaction, TABLE};
-use crate::store::{Shared, State, name_cost};
+use crate::store::{Caller, Shared, State, name_cost};
 
 /// What a handler works with.
 pub(super) struct Call<'a> {
@@ -18,6 +20,18 @@ pub(super) struct Call<'a> {
     pub(super) session: &'a mut Session,
     /// The state, if `EXEC` has it locked.
     pub(super) held: Option<&'a mut State>,
+}
+
+/// Returns the keys that a command may touch, or none if it may touch any.
+#[inline]
+fn keys_of<'a>(command: Command, args: Args<'a>) -> Cow<'a, [&'a [u8]]> {
+    match (command.keys().fixed(), command.flags().contains(Flags::MOVABLEKEYS)) {
+        ((1, 1, 1), false) => args[1..2].into(),
+        ((1, -1, 1), false) => args[1..].into(),
+        // These follow patterns, or read their options in a way of their own.
+        _ if matches!(command.name(), "sort" | "sort_ro" | "stralgo") => Cow::default(),
+        _ => command.keys().positions(args).into_iter().map(|at| args[at]).collect(),
+    }
 }
 
 impl<'a> Call<'a> {
@@ -45,7 +59,7 @@ impl<'a> Call<'a> {
     pub(super) fn read<R>(&self, run: impl FnOnce(&State) -> R) -> R {
         match &self.held {
             Some(state) => run(state),
-            None => run(&self.shared.read()),
+            None => self.shared.read(run),
         }
     }
 
@@ -124,6 +138,9 @@ impl<'a> Call<'a> {
         let (flags, began) = (command.flags(), Instant::now());
         (self.session.last_command, self.session.last_active) = (command.name(), began);
         let outcome = match command.handler().handler {
+            Handler::Keyspace(handler) if self.shared.is_sharded() && self.held.is_none() => {
+                self.run_on_keys(command, handler, args, out)
+            }
             Handler::Keyspace(handler) => self.run_on_keyspace(handler, flags, args, out),
             Handler::Session(handler) => handler(self, args, out),
         };
@@ -154,6 +171,45 @@ impl<'a> Call<'a> {
     pub(super) fn retry_log(&self) {
         if self.held.is_none() && self.session.log_waker.is_none() {
             self.shared.retry_log();
+        }
+    }
+
+    /// Runs a command as a keyed step, if its arguments name all its keys.
+    #[inline(never)]
+    fn run_on_keys(
+        &mut self,
+        command: Command,
+        handler: command::Handler,
+        args: Args<'_>,
+        out: &mut dyn Sink,
+    ) -> Result {
+        let (keys, flags) = (keys_of(command, args), command.flags());
+        let (shared, db) = (self.shared, self.session.db);
+        match handler {
+            _ if keys.is_empty() => self.run_on_keyspace(handler, flags, args, out),
+            command::Handler::Read(read) => shared.read_keys(&keys, Caller::Client, |keyspace| {
+                read(View::new(keyspace, db).ok_or(keyspace::Error::NoSuchDatabase)?, args, out)
+            }),
+            other => {
+                let is_write = flags.contains(Flags::WRITE);
+                if is_write {
+                    self.retry_log();
+                }
+                let session = &mut *self.session;
+                let outcome;
+                (outcome, session.position) =
+                    shared.write_keys(&keys, Caller::Client, |keyspace| {
+                        if is_write {
+                            shared.check_writable()?;
+                        }
+                        keyspace.select(db)?;
+                        if !session.shared_args.is_empty() {
+                            Guest::share_args(keyspace, &session.shared_args);
+                        }
+                        other.run(keyspace, args, out)
+                    });
+                outcome
+            }
         }
     }
 

@@ -243,7 +243,7 @@ impl Connection {
 
     fn read_limits(&mut self) {
         let shared = self.handle.store.shared();
-        let bulk = shared.read().keyspace.config().limits.proto_max_bulk_len;
+        let bulk = shared.max_bulk_len();
         let settings = shared.settings();
         let (input, output) =
             (settings.client_query_buffer_limit, settings.client_output_buffer_limit);

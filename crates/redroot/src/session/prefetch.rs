@@ -2,10 +2,12 @@
 
 use std::iter;
 
-use keyspace::Value;
+use dict::packed::BATCH;
+use keyspace::{Keyspace, Value};
 use resp::{RequestLimits, RequestParser};
 
 use super::handle::SessionHandle;
+use crate::store::Caller;
 
 /// The bytes that are looked at. It bounds the time for which the lock is held.
 const WINDOW: usize = 4 << 10;
@@ -16,17 +18,26 @@ const WINDOW: usize = 4 << 10;
 /// It takes a request's first argument for its key. Where that is wrong, only a little time is lost.
 #[inline(never)]
 pub(super) fn prefetch(handle: &SessionHandle, input: &[u8], limits: RequestLimits) -> usize {
-    let (window, mut parser, mut seen) =
-        (&input[..input.len().min(WINDOW)], RequestParser::new(), None);
+    let (window, mut parser, mut size) =
+        (&input[..input.len().min(WINDOW)], RequestParser::new(), 0);
     let keys = iter::from_fn(|| {
-        let seen = seen.get_or_insert(0);
-        let request = parser.parse(&window[*seen..], limits).ok()??;
-        *seen += request.size();
+        let request = parser.parse(&window[size..], limits).ok()??;
+        size += request.size();
         Some(Value::copied(request.args().nth(1).unwrap_or_default()))
     });
-    if let Some(database) = handle.store.shared().read().keyspace.databases().get(handle.session.db)
-    {
-        database.prefetch(keys);
+    let (shared, db, mut is_wanted) = (handle.store.shared(), handle.session.db, false);
+    let mut prefetch = |keyspace: &Keyspace, keys: &mut dyn Iterator<Item = Value<'static>>| {
+        if let Some(database) = keyspace.databases().get(db) {
+            database.prefetch(keys.inspect(|_| is_wanted = true));
+        }
+    };
+    if shared.is_sharded() {
+        let keys = Vec::from_iter(keys.take(BATCH));
+        shared.read_keys(&keys, Caller::Client, |keyspace| {
+            prefetch(keyspace, &mut keys.iter().cloned());
+        });
+    } else {
+        shared.read(|state| prefetch(&state.keyspace, &mut { keys }));
     }
-    seen.unwrap_or(usize::MAX)
+    if is_wanted { size } else { usize::MAX }
 }

@@ -61,8 +61,7 @@ pub(super) struct Totals {
     pub(super) connections: u64,
     pub(super) rejected: u64,
     pub(super) commands: u64,
-    pub(super) expired_keys: u64,
-    pub(super) evicted_keys: u64,
+    pub(super) keyspace: keyspace::Stats,
 }
 
 #[derive(Default)]
@@ -127,13 +126,20 @@ impl ClientRegistry {
     pub(super) fn totals(&self, keys: keyspace::Stats) -> Totals {
         let clients = lock(&self.clients);
         let (now, then) = (clients.ever(keys), clients.at_reset);
+        // The keyspace may have been replaced with one that has counted less.
+        let since =
+            |count: fn(&keyspace::Stats) -> u64| count(&keys).saturating_sub(count(&then.keyspace));
+        let mut keyspace = keys;
+        keyspace.expired_keys = since(|it| it.expired_keys);
+        keyspace.evicted_keys = since(|it| it.evicted_keys);
+        keyspace.keyspace_hits = since(|it| it.keyspace_hits);
+        keyspace.keyspace_misses = since(|it| it.keyspace_misses);
+        keyspace.typed_steps = since(|it| it.typed_steps);
         Totals {
             connections: now.connections - then.connections,
             rejected: now.rejected - then.rejected,
             commands: now.commands - then.commands,
-            // The keyspace may have been replaced with one that has counted less.
-            expired_keys: now.expired_keys.saturating_sub(then.expired_keys),
-            evicted_keys: now.evicted_keys.saturating_sub(then.evicted_keys),
+            keyspace,
         }
     }
 
@@ -184,7 +190,7 @@ impl Clients {
     fn ever(&self, keys: keyspace::Stats) -> Totals {
         let present: u64 =
             self.connected.iter().map(|it| lock(&it.details).activity.commands).sum();
-        let (expired_keys, evicted_keys) = (keys.expired_keys, keys.evicted_keys);
-        Totals { commands: self.ever.commands + present, expired_keys, evicted_keys, ..self.ever }
+
+        Totals { commands: self.ever.commands + present, keyspace: keys, ..self.ever }
     }
 }

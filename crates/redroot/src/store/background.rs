@@ -103,7 +103,7 @@ impl Shared {
         drop(dead);
         let mut has_more = false;
         // A writer that waits behind one long read holds up all other readers, so it looks first.
-        if self.read().keyspace.needs_maintenance() {
+        if self.needs_maintenance() {
             let ((garbage, is_unfinished), position) = self.step(|State { keyspace, .. }| {
                 // An eviction that cannot be logged would be undone by a restart.
                 let can_log = !self.is_closed() && self.log.check().is_ok();

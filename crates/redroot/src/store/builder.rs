@@ -2,10 +2,12 @@
 
 use std::path::Path;
 use std::sync::Arc;
-use std::{fmt, io};
+use std::{fmt, io, thread};
 
+use keyspace::host::{MAX_SHARDS, Sharding};
 use keyspace::{Keyspace, LoadOptions};
 
+use super::counts::ThreadCounts;
 use super::jobs::Job;
 use super::{Owner, Shared, Store};
 use crate::disk::{self, Folder, Hook, Log, Recovered};
@@ -28,6 +30,8 @@ use crate::settings::{Fsync, Settings};
 pub struct StoreBuilder {
     keyspace: Keyspace,
     settings: Settings,
+    shards: Option<usize>,
+    counts: Arc<ThreadCounts>,
     is_threadless: bool,
     load_options: LoadOptions,
     hook: Option<Hook>,
@@ -35,9 +39,37 @@ pub struct StoreBuilder {
 
 impl StoreBuilder {
     /// Supplies the keyspace, with its settings and its clock. Its contents stay, unless the store is
-    /// opened on a folder that has data.
+    /// opened on a folder that has data. Dividing them among the [shards](Self::shards) takes *O*(*n*) time.
     pub fn keyspace(self, keyspace: Keyspace) -> Self {
         Self { keyspace, ..self }
+    }
+
+    /// Sets how many shards the keys are divided among. [Keyed steps](Store::write_keys) run side by side
+    /// if their shards differ.
+    ///
+    /// The default is four for each processor, from 16 to 64. A store that only one thread uses is a little
+    /// smaller and quicker with one.
+    ///
+    /// # Panics
+    ///
+    /// Panics unless `count` is a power of two, up to 64.
+    pub fn shards(self, count: usize) -> Self {
+        assert!(
+            count.is_power_of_two() && count <= MAX_SHARDS,
+            "a store has 1, 2, 4, 8, 16, 32 or 64 shards, not {count}"
+        );
+        Self { shards: Some(count), ..self }
+    }
+
+    /// Divides the keyspace. Doing so before it is loaded saves moving the keys.
+    fn divide(&mut self) -> Sharding {
+        let count = *self.shards.get_or_insert_with(|| {
+            let processors = thread::available_parallelism().map_or(1, usize::from);
+            (4 * processors).next_power_of_two().clamp(16, MAX_SHARDS)
+        });
+        let sharding = Sharding { count, meter: self.counts.clone() };
+        sharding.divide(&mut self.keyspace);
+        sharding
     }
 
     /// Sets when the log is synced.
@@ -112,14 +144,23 @@ impl StoreBuilder {
     ///
     /// Panics if the system will not start the background thread.
     pub fn load(mut self, file: impl AsRef<Path>) -> Result<Store, StoreError> {
+        self.divide();
         let recovered = disk::load_file(file.as_ref(), &mut self.keyspace, self.load_options)?;
         Ok(self.build_in_memory(recovered))
     }
 
-    fn build_in_memory(self, recovered: Recovered) -> Store {
+    fn build_in_memory(mut self, recovered: Recovered) -> Store {
+        let sharding = (self.divide(), self.counts);
         let settings = Settings { appendonly: false, save: Vec::new(), ..self.settings };
         start(
-            Shared::new(self.keyspace, settings, None, Arc::default(), self.is_threadless),
+            Shared::new(
+                self.keyspace,
+                sharding,
+                settings,
+                None,
+                Arc::default(),
+                self.is_threadless,
+            ),
             recovered,
         )
     }
@@ -137,15 +178,16 @@ impl StoreBuilder {
     /// # Panics
     ///
     /// Panics if the system will not start a background thread.
-    pub fn open(self, folder: impl AsRef<Path>) -> Result<Store, StoreError> {
-        let Self { mut keyspace, settings, is_threadless, load_options, hook } = self;
+    pub fn open(mut self, folder: impl AsRef<Path>) -> Result<Store, StoreError> {
+        let sharding = (self.divide(), self.counts);
+        let Self { mut keyspace, settings, is_threadless, load_options, hook, .. } = self;
         let (mut folder, log) = (Folder::open(folder.as_ref(), hook)?, Arc::<Log>::default());
         let wanted_log = settings.appendonly.then(|| log.clone());
         let recovered =
             disk::recover(&mut folder, &mut keyspace, wanted_log.as_deref(), load_options)?;
         let keys: u64 = keyspace.databases().iter().map(|database| database.dbsize() as u64).sum();
 
-        let shared = Shared::new(keyspace, settings, Some(folder), log, is_threadless);
+        let shared = Shared::new(keyspace, sharding, settings, Some(folder), log, is_threadless);
         shared.jobs.status().unsaved_at_open = if recovered.is_from_dump { 0 } else { keys };
         let needs_first_log = wanted_log.is_some() && shared.log.sizes().is_none();
         shared.step(|state| state.set_logging(wanted_log));

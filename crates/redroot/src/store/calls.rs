@@ -8,8 +8,8 @@ use super::Store;
 use crate::convert::{FromValue, ToValue};
 use crate::error::StoreError;
 
-/// Short calls. Each is one [`read`](Self::read) or [`write`](Self::write) of one key in database 0,
-/// and waits, fails and panics as that does.
+/// Short calls. Each is one [`read_keys`](Self::read_keys) or [`write_keys`](Self::write_keys) of one key in
+/// database 0, and waits, fails and panics as that does.
 impl Store {
     /// Returns the string at `key`, as text, bytes, a number or any other [`FromValue`].
     ///
@@ -25,7 +25,8 @@ impl Store {
     ///
     /// Fails if the key holds another type, or a string that is not a `T`.
     pub fn get<T: FromValue>(&self, key: impl AsRef<[u8]>) -> Result<Option<T>, StoreError> {
-        self.read(|db| db.get(key)?.map(T::from_value).transpose())
+        let key = key.as_ref();
+        self.read_keys([key], |db| db.get(key)?.map(T::from_value).transpose())
     }
 
     /// Stores a string at `key`, in place of any value and deadline.
@@ -34,8 +35,8 @@ impl Store {
     ///
     /// Fails if the value does not convert or is too long, or if memory is full.
     pub fn set(&self, key: impl AsRef<[u8]>, value: impl ToValue) -> Result<(), StoreError> {
-        let value = value.to_value()?;
-        self.write(|db| db.set(key, value))
+        let (key, value) = (key.as_ref(), value.to_value()?);
+        self.write_keys([key], |db| db.set(key, value))
     }
 
     /// Stores a string that expires after `ttl`, which is rounded up to whole milliseconds.
@@ -50,8 +51,10 @@ impl Store {
         value: impl ToValue,
         ttl: Duration,
     ) -> Result<(), StoreError> {
-        let value = value.to_value()?;
-        self.write(|db| db.set_with(key, value, SetOptions::new().expire(ttl)).map(drop))
+        let (key, value) = (key.as_ref(), value.to_value()?);
+        self.write_keys([key], |db| {
+            db.set_with(key, value, SetOptions::new().expire(ttl)).map(drop)
+        })
     }
 
     /// Removes `key`, whatever its type, and returns whether it existed.
@@ -61,7 +64,8 @@ impl Store {
     /// Fails only if the store takes no writes.
     #[doc(alias = "remove")]
     pub fn del(&self, key: impl AsRef<[u8]>) -> Result<bool, StoreError> {
-        self.write(|db| db.del(key))
+        let key = key.as_ref();
+        self.write_keys([key], |db| db.del(key))
     }
 
     /// Adds `amount` to the integer at `key`, or to zero, and returns the sum. A deadline stays.
@@ -71,7 +75,8 @@ impl Store {
     /// Fails if the key holds no integer, if the sum overflows, or if memory is full.
     #[doc(alias = "INCR", alias = "DECR", alias = "increment")]
     pub fn incrby(&self, key: impl AsRef<[u8]>, amount: i64) -> Result<i64, StoreError> {
-        self.write(|db| db.incrby(key, amount))
+        let key = key.as_ref();
+        self.write_keys([key], |db| db.incrby(key, amount))
     }
 }
 

@@ -43,9 +43,7 @@ impl Store {
         writes: impl FnOnce(&mut Keyspace) -> keyspace::Result<T>,
     ) -> Result<T, StoreError> {
         let shared = self.shared();
-        let step =
-            || shared.step(|state| shared.check_writable().map(|()| writes(&mut state.keyspace)));
-        Ok(shared.commit_async(step).await??)
+        Ok(shared.commit_async(|| shared.write_keyspace(writes)).await??)
     }
 
     /// Does what [`sync`](Self::sync) does, for every write before the first poll. Those who wait

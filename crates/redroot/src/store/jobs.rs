@@ -116,15 +116,14 @@ impl Jobs {
         self.update(|status| status.stops_writes_on_error = stops);
     }
 
-    /// Fails if a failed save stops writes.
     #[inline]
-    pub(super) fn check(&self) -> Result {
-        if self.are_writes_stopped.load(Relaxed) { self.save_failure() } else { Ok(()) }
+    pub(super) fn are_writes_stopped(&self) -> bool {
+        self.are_writes_stopped.load(Relaxed)
     }
 
-    #[cold]
-    fn save_failure(&self) -> Result {
-        let failure = self.status().saves.failure.clone();
+    /// Fails if a failed save stops writes.
+    pub(super) fn check(&self) -> Result {
+        let failure = self.status().saves.failure.clone().filter(|_| self.are_writes_stopped());
         failure.map_or(Ok(()), |(error, ..)| Err(StoreError::SaveFailed(error.into())))
     }
 
@@ -241,7 +240,7 @@ impl Shared {
     /// Returns the job that the background should start.
     pub(super) fn due_job(&self) -> Option<Job> {
         let has_lost_dump = self.folder().ok()?.has_lost_dump.load(Relaxed);
-        let changes = self.read().keyspace.changes();
+        let changes = self.changes();
         let settings = self.settings().clone();
         let has_outgrown = self.log.sizes().is_some_and(|sizes| {
             let percentage = u128::from(settings.auto_aof_rewrite_percentage);
@@ -253,7 +252,7 @@ impl Shared {
 
         let status = self.jobs.status();
         let seconds = status.saved_at.elapsed().unwrap_or_default().as_secs();
-        let is_overdue = has_lost_dump || self.jobs.are_writes_stopped.load(Relaxed);
+        let is_overdue = has_lost_dump || self.jobs.are_writes_stopped();
         let needs_save = (settings.save.iter())
             .any(|it| is_overdue || seconds >= it.seconds && status.unsaved(changes) >= it.changes);
         let rewrite = (needs_rewrite && status.rewrites.may_retry()).then_some(Job::Rewrite);

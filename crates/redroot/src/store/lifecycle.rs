@@ -5,7 +5,7 @@ use std::sync::MutexGuard;
 use std::sync::atomic::Ordering::{Relaxed, Release};
 
 use super::jobs::Job;
-use super::shared::{Shared, reentered};
+use super::shared::Shared;
 use crate::error::Result;
 use crate::settings::Settings;
 use crate::sync::lock;
@@ -33,7 +33,7 @@ pub(crate) enum Closing {
 impl Shared {
     fn lock_lifecycle(&self) -> MutexGuard<'_, Lifecycle> {
         if self.is_reentered() || reentry::access_to(&self.lifecycle).is_some() {
-            reentered();
+            reentry::refuse();
         }
         lock(&self.lifecycle)
     }
@@ -65,7 +65,7 @@ impl Shared {
         let Ok(folder) = self.folder() else { return false };
         _ = folder.check();
         let has_save_points = !self.settings().save.is_empty();
-        let changes = self.read().keyspace.changes();
+        let changes = self.changes();
         let is_stale =
             self.jobs.status().unsaved(changes) > 0 || folder.has_lost_dump.load(Relaxed);
         is_stale && (has_save_points || self.log.sizes().is_none())

@@ -69,7 +69,7 @@ impl Store {
         };
         let loaded = load()?;
         let (value, options) = (loaded.to_value()?, fill(ttl.into()));
-        self.write(|db| db.set_with(key, value, options))?;
+        self.write_keys([key], |db| db.set_with(key, value, options))?;
         Ok(loaded)
     }
 
@@ -113,7 +113,7 @@ impl Store {
         };
         let loaded = load.await?;
         let (value, options) = (loaded.to_value()?, fill(ttl.into()));
-        self.write_async(|db| db.set_with(key, value, options)).await?;
+        self.write_keys_async([key], |db| db.set_with(key, value, options)).await?;
         Ok(loaded)
     }
 

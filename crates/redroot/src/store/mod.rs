@@ -4,9 +4,12 @@ mod background;
 pub(crate) mod blocking;
 mod builder;
 mod calls;
+mod counts;
 mod futures;
 pub(crate) mod jobs;
+mod keyed;
 mod lifecycle;
+mod listeners;
 mod loading;
 pub(crate) mod pubsub;
 mod saving;
@@ -27,7 +30,7 @@ pub use self::builder::StoreBuilder;
 use self::jobs::Job;
 pub(crate) use self::lifecycle::Closing;
 pub use self::pubsub::{Message, Subscription};
-pub(crate) use self::shared::{Frontend, Shared};
+pub(crate) use self::shared::{Caller, Frontend, Shared};
 pub(crate) use self::state::State;
 pub(crate) use self::wait_queues::name_cost;
 use crate::disk::{Recovered, TornTail};
@@ -107,7 +110,7 @@ impl Store {
     ///
     /// # Panics
     ///
-    /// Panics if it is called inside a [`write`](Self::write) of the same store.
+    /// Panics if it is called inside a [`write`](Self::write) or a keyed step of the same store.
     #[inline]
     pub fn read<T>(&self, reads: impl FnOnce(&Keyspace) -> T) -> T {
         self.shared().read_keyspace(reads)
@@ -145,8 +148,7 @@ impl Store {
     ) -> Result<T, StoreError> {
         let shared = self.shared();
         shared.retry_log();
-        let (outcome, position) =
-            shared.step(|state| shared.check_writable().map(|()| writes(&mut state.keyspace)));
+        let (outcome, position) = shared.write_keyspace(writes);
         let outcome = outcome?;
         shared.log.commit(position).map_err(StoreError::after_write)?;
         Ok(outcome?)

@@ -62,10 +62,15 @@ impl Saver {
     }
 
     fn next_batch(&mut self) -> Option<SnapshotBatch> {
-        let mut state = (!self.has_ended).then(|| self.shared.lock())?;
-        let began = Instant::now();
-        let batch = state.keyspace.store_snapshot_batch(BATCH);
-        self.longest_hold = self.longest_hold.max(began.elapsed());
+        if self.has_ended {
+            return None;
+        }
+        let (batch, _) = self.shared.step(|state| {
+            let began = Instant::now();
+            let batch = state.keyspace.store_snapshot_batch(BATCH);
+            self.longest_hold = self.longest_hold.max(began.elapsed());
+            batch
+        });
         self.has_ended = batch.is_none();
         batch
     }

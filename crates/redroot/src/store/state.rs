@@ -1,16 +1,19 @@
-//! What the store's one lock guards, and how a step's changes reach those who wait for them.
+//! What the store's lock guards, and how a step's changes reach those who wait for them.
 
 use std::mem;
+use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Arc, Mutex};
 
 use keyspace::Keyspace;
-use keyspace::host::{Change, Dead, Host, Overflow};
+use keyspace::host::{Change, Dead, Host, Overflow, Sharding};
 
 use super::blocking::Waiters;
+use super::listeners::Listeners;
 use super::pubsub::Channels;
 use super::watches::Watches;
 use crate::disk::Log;
 use crate::settings::Notifications;
+use crate::sync::sharded::Whole;
 use crate::sync::{WakerSlot, lock};
 
 pub(crate) struct State {
@@ -24,13 +27,59 @@ pub(crate) struct State {
     pub(crate) wakers: Vec<Arc<WakerSlot>>,
     /// The log's position after the last step that changed anything.
     position: u64,
+    log: Option<Arc<Log>>,
+    pub(super) listeners: Arc<Listeners>,
+    /// Whether keyed steps have left anything that has to come before the next step.
+    pub(super) is_unsettled: bool,
+}
+
+impl Whole for State {
+    fn before_lending(&self) {
+        self.keyspace.prepare_guests();
+    }
+
+    fn before_writers(&mut self) {
+        self.keyspace.prepare_writers();
+        self.listeners.is_anybody.store(self.is_listening(), Relaxed);
+        self.listeners.are_notified.store(self.notifications != Notifications::default(), Relaxed);
+    }
+
+    fn after_writers(&mut self) {
+        self.keyspace.collect_writes();
+        self.position = self.log.as_ref().map_or(self.position, |log| log.end());
+        if self.is_listening() {
+            for (db, key, event) in mem::take(&mut *lock(&self.listeners.deferred)) {
+                self.watches.touch(db, &key, event);
+                self.waiters.signal(db, &key);
+            }
+        }
+        self.is_unsettled = self.waiters.are_due() || self.keyspace.has_changes_to_take();
+    }
 }
 
 impl State {
-    pub(super) fn new(keyspace: Keyspace) -> Self {
-        let (waiters, watches, channels, notifications, wakers, position) = Default::default();
-        let keyspace = Host::new(keyspace);
-        Self { keyspace, waiters, watches, channels, notifications, wakers, position }
+    pub(super) fn new(keyspace: Keyspace, sharding: Sharding) -> Self {
+        let listeners = Arc::<Listeners>::default();
+        Self {
+            keyspace: Host::new(keyspace, sharding),
+            waiters: Waiters::new(listeners.clone()),
+            watches: Watches::new(listeners.clone()),
+            channels: Arc::default(),
+            notifications: Notifications::default(),
+            wakers: Vec::new(),
+            position: 0,
+            log: None,
+            listeners,
+            is_unsettled: false,
+        }
+    }
+
+    /// Serves the waiters whose keys a keyed step has filled. Returns what is to be freed.
+    #[cold]
+    pub(super) fn settle(&mut self, log: &Log) -> Dead {
+        self.is_unsettled = false;
+        self.keyspace.begin_step();
+        self.end_step(log).1
     }
 
     /// Returns the position that the log has to reach for all so far to be durable, and what is to be freed
@@ -86,8 +135,9 @@ impl State {
     /// Starts afresh to send changes to `log`, or stops if there is none.
     pub(super) fn set_logging(&mut self, log: Option<Arc<Log>>) {
         let overflow =
-            |log: Arc<Log>| Box::new(move |part: &mut _| log.append_part(part)) as Overflow;
-        self.keyspace.set_logging(log.map(overflow));
+            |log: Arc<Log>| Arc::new(move |part: &mut _| log.append_part(part)) as Overflow;
+        self.keyspace.set_logging(log.clone().map(overflow));
+        self.log = log;
     }
 
     /// Runs `run` without publishing its events.

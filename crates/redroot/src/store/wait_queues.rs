@@ -1,8 +1,12 @@
 //! Queues by name: of the waiters or watchers of a key, or the subscribers of a channel.
 
+use std::sync::Arc;
+
 use adlist::{Handle, List};
 use dict::Dict;
 use sds::Sds;
+
+use super::listeners::Listeners;
 
 /// Returns about how many bytes a member takes under this name, here and on its own side.
 pub(crate) fn name_cost(name: &[u8]) -> usize {
@@ -49,15 +53,14 @@ impl<T> WaitQueues<T> {
 pub(super) struct KeyWaitQueues<T> {
     databases: Vec<WaitQueues<T>>,
     members: usize,
-}
-
-impl<T> Default for KeyWaitQueues<T> {
-    fn default() -> Self {
-        Self { databases: Vec::new(), members: 0 }
-    }
+    listeners: Arc<Listeners>,
 }
 
 impl<T> KeyWaitQueues<T> {
+    pub(super) fn new(listeners: Arc<Listeners>) -> Self {
+        Self { databases: Vec::new(), members: 0, listeners }
+    }
+
     #[inline]
     pub(super) fn is_empty(&self) -> bool {
         self.members == 0
@@ -66,11 +69,13 @@ impl<T> KeyWaitQueues<T> {
     pub(super) fn join(&mut self, db: usize, key: &[u8], member: T) -> Handle {
         self.databases.resize_with(self.databases.len().max(db + 1), WaitQueues::default);
         self.members += 1;
+        self.listeners.join(db, key);
         self.databases[db].join(key, member)
     }
 
     pub(super) fn leave(&mut self, db: usize, key: &[u8], handle: &Handle) {
         self.members -= 1;
+        self.listeners.leave(db, key);
         self.databases[db].leave(key, handle);
     }
 

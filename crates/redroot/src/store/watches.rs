@@ -9,10 +9,10 @@ use dict::Dict;
 use keyspace::{Event, EventClass, Keyspace};
 use sds::Sds;
 
+use super::listeners::Listeners;
 use super::wait_queues::{KeyWaitQueues, name_cost};
 
 /// Every watch, by key.
-#[derive(Default)]
 pub(crate) struct Watches(KeyWaitQueues<Watch>);
 
 struct Watch {
@@ -46,6 +46,10 @@ impl Watch {
 }
 
 impl Watches {
+    pub(super) fn new(listeners: Arc<Listeners>) -> Self {
+        Self(KeyWaitQueues::new(listeners))
+    }
+
     #[inline]
     pub(super) fn is_empty(&self) -> bool {
         self.0.is_empty()

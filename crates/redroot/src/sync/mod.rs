@@ -2,11 +2,15 @@
 
 pub(crate) mod flights;
 pub(crate) mod nonblocking;
+pub(crate) mod per_thread;
+mod primitives;
 pub(crate) mod reentry;
+pub(crate) mod sharded;
 mod waker;
 
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
+pub(crate) use self::primitives::ReadGuard;
 pub(crate) use self::waker::{WakerSlot, block_on, deadline};
 
 /// Whether the system tells the time. On bare WebAssembly, asking it panics.

@@ -67,6 +67,22 @@ pub(crate) fn access_to<L>(lock: &L) -> Option<Access> {
     kinds.find(|&access| innermost != 0 && is_held(tag(lock, access)))
 }
 
+/// Panics if this thread holds `lock`, and so would wait for itself.
+#[inline]
+pub(crate) fn forbid<L>(lock: &L) {
+    if INNERMOST.get() != 0 && access_to(lock).is_some() {
+        refuse();
+    }
+}
+
+#[cold]
+pub(crate) fn refuse() -> ! {
+    panic!(
+        "a store was used inside one of its own closures or observers, where it would wait for \
+         itself; use the keyspace that the closure is given"
+    )
+}
+
 /// Runs `action` once this thread has left its outermost [`Scope`].
 pub(crate) fn defer(action: impl FnOnce() + 'static) {
     HAS_DEFERRED.set(DEFERRED.try_with(|it| it.borrow_mut().push(Box::new(action))).is_ok());

@@ -60,10 +60,15 @@ impl State {
 }
 
 impl Log {
+    #[inline]
+    pub(crate) fn has_failed(&self) -> bool {
+        self.has_failed.load(Relaxed)
+    }
+
     /// Fails if the log has.
     #[inline]
     pub(crate) fn check(&self) -> Result {
-        if self.has_failed.load(Relaxed) { lock(&self.state).check() } else { Ok(()) }
+        if self.has_failed() { lock(&self.state).check() } else { Ok(()) }
     }
 
     pub(super) fn fail(&self, state: &mut State, error: StoreError, repair: Repair) {

@@ -1,6 +1,6 @@
 //! The append-only log's file, and the queue in front of it.
 //!
-//! A step joins the queue while it still holds the keyspace, which fixes its order, and gets a
+//! A step joins the queue while it still holds its keys, which fixes its order, and gets a
 //! position. After letting go of the keyspace, it *commits*: it waits until the file has reached that
 //! position. Whichever waiter finds the file idle writes and syncs the whole queue, for all of them.
 
@@ -12,6 +12,7 @@ mod writer;
 use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
+use std::thread::{self, ThreadId};
 
 use keyspace::host::EncodedCommands;
 
@@ -30,6 +31,7 @@ const MAX_BACKLOG: usize = 64 << 20;
 pub(crate) struct Log {
     state: Mutex<State>,
     idle: Condvar,
+    step_ended: Condvar,
     /// Held from a sync until its outcome is noted. The system reports a lost page only once, so a
     /// second sync beside the one that fails would succeed.
     syncing: Mutex<()>,
@@ -45,6 +47,8 @@ struct State {
     file: Option<Arc<OpenFile>>,
     fsync: Fsync,
     queue: Queue,
+    /// The thread whose step has queued a part of itself. No other step may come between its parts.
+    open_step: Option<ThreadId>,
     /// The positions that the file and the disk have reached.
     written: u64,
     synced: u64,
@@ -113,9 +117,26 @@ impl Log {
 
     /// Queues the `count` commands that are or end a step, and returns its position.
     pub(crate) fn append(&self, commands: &mut EncodedCommands, count: usize) -> u64 {
-        let queue = &mut lock(&self.state).queue;
-        queue.push_step(commands, count);
-        queue.end()
+        let mut state = self.wait_for_turn();
+        state.queue.push_step(commands, count);
+        if state.open_step.take().is_some() {
+            self.step_ended.notify_all();
+        }
+        state.queue.end()
+    }
+
+    /// Returns the position after the last step.
+    pub(crate) fn end(&self) -> u64 {
+        lock(&self.state).queue.end()
+    }
+
+    #[inline]
+    fn wait_for_turn(&self) -> Guard<'_> {
+        let is_anothers =
+            |state: &mut State| state.open_step.is_some_and(|it| it != thread::current().id());
+        self.step_ended
+            .wait_while(lock(&self.state), is_anothers)
+            .unwrap_or_else(PoisonError::into_inner)
     }
 
     /// Writes out the commands so far of a step that is too large to hold in memory. Those of a
@@ -123,7 +144,8 @@ impl Log {
     pub(crate) fn append_part(&self, commands: &mut EncodedCommands) {
         // Shared arguments are in memory anyway, so writing them now would save none.
         let is_mostly_shared = commands.bytes.len() < commands.len() / 64;
-        let mut state = lock(&self.state);
+        let mut state = self.wait_for_turn();
+        state.open_step = Some(thread::current().id());
         state.queue.push_part(commands);
         let end = state.queue.end();
         let is_deferred = is_mostly_shared || nonblocking::is_on();
@@ -222,8 +244,7 @@ impl Log {
 
     /// Writes all that is queued, and leaves any failure for the next write to hear of.
     pub(crate) fn flush(&self) {
-        let end = lock(&self.state).queue.end();
-        _ = self.commit(end);
+        _ = self.commit(self.end());
     }
 
     /// Writes and syncs all that is queued. Writers do not wait for the sync.

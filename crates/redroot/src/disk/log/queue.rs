@@ -42,6 +42,8 @@ pub(super) struct Queue {
     end: u64,
     /// Whether a step has queued its `MULTI`, and not yet its `EXEC`.
     is_step_open: bool,
+    /// The database that a replay has selected by the end, if that is known.
+    pub(super) selected: Option<usize>,
 }
 
 impl Queue {
@@ -89,6 +91,12 @@ impl Queue {
     }
 
     fn take(&mut self, commands: &mut EncodedCommands) {
+        if let Some((first, last)) = commands.databases
+            && self.selected.replace(last) != Some(first)
+        {
+            let db = first.to_string();
+            self.put(format!("*2\r\n$6\r\nSELECT\r\n${}\r\n{db}\r\n", db.len()).as_bytes());
+        }
         if commands.len() >= LARGE {
             self.end += (HEADER_LEN + commands.len()) as u64;
             self.batches.push_back(Batch {

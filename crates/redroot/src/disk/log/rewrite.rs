@@ -56,6 +56,8 @@ impl Log {
     pub(crate) fn begin_rewrite(&self) -> u64 {
         let queue = &mut lock(&self.state).queue;
         queue.seal();
+        // A replay of the new file starts here.
+        queue.selected = None;
         queue.end()
     }
 

@@ -116,9 +116,12 @@ fn stats(call: &Call, state: &State, page: &mut Page) {
     let channels = lock(&state.channels);
     page.line("total_connections_received", totals.connections)
         .line("total_commands_processed", totals.commands)
+        .line("total_typed_steps", totals.keyspace.typed_steps)
         .line("rejected_connections", totals.rejected)
-        .line("expired_keys", totals.expired_keys)
-        .line("evicted_keys", totals.evicted_keys)
+        .line("expired_keys", totals.keyspace.expired_keys)
+        .line("evicted_keys", totals.keyspace.evicted_keys)
+        .line("keyspace_hits", totals.keyspace.keyspace_hits)
+        .line("keyspace_misses", totals.keyspace.keyspace_misses)
         .line("pubsub_channels", channels.count(Topic::Channel))
         .line("pubsub_patterns", channels.count(Topic::Pattern));
 }

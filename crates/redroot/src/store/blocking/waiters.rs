@@ -14,6 +14,7 @@ use sds::Sds;
 
 use crate::error::StoreError;
 use crate::store::Shared;
+use crate::store::listeners::Listeners;
 use crate::store::wait_queues::KeyWaitQueues;
 use crate::sync::WakerSlot;
 
@@ -131,7 +132,6 @@ struct Waiter {
     outcome: Option<Outcome>,
 }
 
-#[derive(Default)]
 pub(crate) struct Waiters {
     by_id: Dict<u64, Waiter>,
     queues: KeyWaitQueues<u64>,
@@ -140,6 +140,10 @@ pub(crate) struct Waiters {
 }
 
 impl Waiters {
+    pub(in crate::store) fn new(listeners: Arc<Listeners>) -> Self {
+        Self { by_id: Dict::new(), queues: KeyWaitQueues::new(listeners), ready: VecDeque::new() }
+    }
+
     #[inline]
     pub(in crate::store) fn is_empty(&self) -> bool {
         self.queues.is_empty()

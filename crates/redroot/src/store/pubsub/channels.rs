@@ -27,6 +27,8 @@ pub(crate) struct Channels {
     pub(super) listeners: List<Arc<WakerSlot>>,
     /// The bytes that may wait for one subscriber.
     pub(in crate::store) limit: usize,
+    /// A copy of the setting, for keyed steps.
+    pub(in crate::store) notifications: Notifications,
 }
 
 /// One subscriber's side.

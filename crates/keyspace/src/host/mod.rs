@@ -1,22 +1,37 @@
 //! The private interface through which a store owns its keyspace: a journal of changes, a snapshot, and
-//! the bounds of one step.
+//! the bounds of one step. It can also lend shards to [`Guest`]s, for steps that run side by side.
 //!
 //! The store lends the keyspace to closures, which can do anything to it. None of this is within their
 //! reach, apart from replacing the whole keyspace, and the journal then reports that.
 
+mod commons;
+mod guest;
+mod replay;
+mod sharding;
+
 use std::io::{self, Write};
 use std::ops::{Deref, DerefMut};
-use std::sync::{Arc, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::{fmt, mem};
 
 use redis_object::SharedString;
 
+pub use self::commons::Commons;
+pub use self::guest::{Guest, MovedOut};
+pub use self::replay::replay;
+pub use self::sharding::Sharding;
 use crate::dump::DumpHeader;
 pub use crate::journal::{Change, Dead, EncodedCommands, Overflow};
 use crate::journal::{CommandBuffer, Journal, Link, PendingEvents};
 use crate::snapshot::Owner;
-use crate::storage::env::{BEFORE_ALL_DEADLINES, Env};
+pub use crate::storage::counts::{Count, Counts, Meter};
+use crate::storage::env::Env;
+pub use crate::storage::shards::{MAX_SHARDS, each_shard};
 use crate::{Effect, Keyspace, SnapshotBatch};
+
+fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
 
 /// A keyspace in a store. It derefs to the keyspace.
 pub struct Host {
@@ -24,6 +39,10 @@ pub struct Host {
     /// That of the keyspace which the step began with, whose time has to run again wherever it is then.
     env: Arc<Env>,
     link: Link,
+    sharding: Sharding,
+    commons: Arc<Commons>,
+    /// Whether guests may be writing, so that the keyspace's totals are out of date.
+    has_writers: bool,
     is_logging: bool,
     changes: u64,
     /// Reused between steps, to avoid allocating.
@@ -32,11 +51,23 @@ pub struct Host {
 
 impl Host {
     /// Takes a keyspace over. Its observer, and any snapshot of its user's, go on as before.
-    pub fn new(keyspace: Keyspace) -> Self {
+    pub fn new(keyspace: Keyspace, sharding: Sharding) -> Self {
         let (env, link, spare) = (Arc::clone(&keyspace.env), Link::default(), Default::default());
-        let mut host = Self { keyspace, env, link, is_logging: false, changes: 0, spare };
+        let commons = Arc::new(Commons::new(&keyspace, sharding.count));
+        let mut host = Self {
+            keyspace,
+            env,
+            link,
+            sharding,
+            commons,
+            has_writers: false,
+            is_logging: false,
+            changes: 0,
+            spare,
+        };
         host.attach();
         host.keyspace.selected = 0;
+        host.prepare_guests();
         host
     }
 
@@ -44,7 +75,8 @@ impl Host {
     fn attach(&mut self) -> &mut Journal {
         // It may have been another store's, in the middle of a save.
         while self.keyspace.next_batch(Owner::Store, 1024).is_some() {}
-        let overflow = self.link.lock().unwrap_or_else(PoisonError::into_inner).take();
+        self.sharding.divide(&mut self.keyspace);
+        let overflow = lock(&self.link).take();
         self.link = Arc::new(overflow.into());
         let (link, commands) = (self.link.clone(), self.is_logging.then(CommandBuffer::default));
         let observers = self.keyspace.context.observers.get_or_insert_default();
@@ -64,13 +96,23 @@ impl Host {
     /// Records that everything has been replaced with what the keyspace holds now.
     #[cold]
     fn adopt_replacement(&mut self) {
+        if self.keyspace.lent.is_some() {
+            // It was taken from a keyed step, and so has nothing.
+            self.keyspace = Keyspace::new();
+        }
         mem::replace(&mut self.env, Arc::clone(&self.keyspace.env)).resume_time();
-        let mut journal = mem::take(self.attach());
+        self.attach();
+        self.record_everything();
+    }
+
+    /// Starts the journal again with all that the keyspace holds.
+    fn record_everything(&mut self) {
+        let mut journal = mem::take(self.journal());
         journal.changes = 1;
         journal.events.push(0, b"", Change::Everything);
         journal.commands().into_iter().for_each(CommandBuffer::flush_all);
         for (db, database) in self.keyspace.databases.iter().enumerate() {
-            for entry in database.table.iter() {
+            for entry in database.all_stored() {
                 let effect = Effect::Replaced { value: entry.view(), deadline: entry.deadline() };
                 journal.effect(db, entry.key(), &effect);
             }
@@ -118,7 +160,13 @@ impl Host {
 
     /// Returns how many keys, elements, fields and members the steps that have ended have written.
     pub fn changes(&self) -> u64 {
-        self.changes
+        self.changes + self.sharding.meter.sum(|counts| counts.changes.get())
+    }
+
+    /// Counts a closure of the user's.
+    #[inline]
+    pub fn count_typed_step(&mut self) {
+        self.keyspace.context.stats.typed_steps += 1;
     }
 
     /// Lets the rest of the step pass the memory limit without evicting.
@@ -149,11 +197,11 @@ impl Host {
     }
 
     /// Starts afresh to encode changes as commands, or stops if there is no `overflow` to take those of
-    /// a large step. The first command will select a database.
+    /// a large step.
     pub fn set_logging(&mut self, overflow: Option<Overflow>) {
         self.is_logging = overflow.is_some();
         self.journal().commands = self.is_logging.then(CommandBuffer::default);
-        *self.link.lock().unwrap_or_else(PoisonError::into_inner) = overflow;
+        *lock(&self.link) = overflow;
     }
 
     /// Returns whether changes are being encoded as commands.
@@ -255,35 +303,4 @@ effects! {
     Replaced Removed MovedFrom Deadline Patched Counted Pushed Popped Inserted ElementSet
     ElementsRemoved Trimmed FieldSet FieldRemoved MemberAdded MemberRemoved ScoreSet ScoreRemoved
     RanksRemoved
-}
-
-/// Replaces the contents of `keyspace` with what `history` writes to an empty one.
-///
-/// Meanwhile no key expires or is evicted, and no string is too long. So each write finds what it
-/// found when it was first made.
-///
-/// # Errors
-///
-/// Fails if `history` does. The keyspace is then as it was.
-pub fn replay<T, E>(
-    keyspace: &mut Keyspace,
-    history: impl FnOnce(&mut Keyspace) -> Result<T, E>,
-) -> Result<T, E> {
-    struct Restore<'a>(&'a Env, i64);
-
-    impl Drop for Restore<'_> {
-        fn drop(&mut self) {
-            self.0.swap_time(self.1);
-        }
-    }
-
-    let mut staged = keyspace.empty_sibling();
-    staged.context.config.limits.proto_max_bulk_len = isize::MAX as usize;
-    staged.context.config.hll_sparse_max_bytes = hyperloglog::DEFAULT_SPARSE_MAX_BYTES;
-    let outcome = {
-        let _restore = Restore(&keyspace.env, keyspace.env.swap_time(BEFORE_ALL_DEADLINES));
-        history(&mut staged)?
-    };
-    keyspace.take_over(staged);
-    Ok(outcome)
 }

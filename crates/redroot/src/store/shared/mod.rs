@@ -1,6 +1,8 @@
 //! What a store's handles and threads share, and the *step*, through which every write goes.
 //!
-//! Locks are taken in the order `lifecycle`, a job's permit, `state`, and then any one other.
+//! Locks are taken in the order `lifecycle`, a job's permit, `state`, its shards, and then any one other.
+
+mod keyed;
 
 use std::any::Any;
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
@@ -11,25 +13,35 @@ use std::task::{Poll, Waker};
 use std::time::Instant;
 
 use keyspace::Keyspace;
-use keyspace::host::Dead;
-use parking_lot::{RwLock, RwLockReadGuard, RwLockWriteGuard};
+use keyspace::host::{Commons, Dead, Sharding};
+use parking_lot::{RwLock, RwLockReadGuard};
 use redis_object::SharedString;
 
+pub(crate) use self::keyed::Caller;
+use self::keyed::Lane;
 use super::background::Background;
+use super::counts::ThreadCounts;
 use super::jobs::Jobs;
 use super::lifecycle::Lifecycle;
+use super::listeners::Listeners;
 use super::pubsub::Channels;
 use super::state::State;
 use super::worker::Workers;
 use crate::disk::{Folder, Log, LogWriter};
 use crate::error::{Result, StoreError};
 use crate::settings::Settings;
+use crate::sync::per_thread::PerThread;
 use crate::sync::reentry::{self, Access, Scope};
-use crate::sync::{HAS_CLOCK, WakerSlot, lock, nonblocking};
+use crate::sync::sharded::{Lender, ShardedLock, Suspended};
+use crate::sync::{HAS_CLOCK, ReadGuard, WakerSlot, lock, nonblocking};
 
 pub(crate) struct Shared {
-    /// Not std's lock, which puts a thread to sleep sooner than most steps end.
-    state: RwLock<State>,
+    state: ShardedLock<State>,
+    /// What keyed steps have in place of the state.
+    commons: Arc<Commons>,
+    listeners: Arc<Listeners>,
+    lanes: PerThread<Box<Lane>>,
+    counts: Arc<ThreadCounts>,
     channels: Arc<Mutex<Channels>>,
     settings: RwLock<Settings>,
     /// Held throughout a change of settings, and throughout closing.
@@ -60,15 +72,21 @@ pub(crate) trait Frontend: Any + Send + Sync {
 impl Shared {
     pub(super) fn new(
         keyspace: Keyspace,
+        sharding: (Sharding, Arc<ThreadCounts>),
         settings: Settings,
         folder: Option<Folder>,
         log: Arc<Log>,
         is_threadless: bool,
     ) -> Arc<Self> {
-        let state = State::new(keyspace);
+        let (sharding, counts) = sharding;
+        let (shards, state) = (sharding.count, State::new(keyspace, sharding));
         let shared = Self {
             channels: state.channels.clone(),
-            state: RwLock::new(state),
+            commons: state.keyspace.commons().clone(),
+            listeners: state.listeners.clone(),
+            state: ShardedLock::new(state, shards),
+            lanes: PerThread::default(),
+            counts,
             settings: RwLock::default(),
             lifecycle: Mutex::default(),
             folder,
@@ -87,36 +105,40 @@ impl Shared {
         Arc::new(shared)
     }
 
-    #[inline]
-    pub(crate) fn read(&self) -> RwLockReadGuard<'_, State> {
-        self.state.try_read().unwrap_or_else(|| self.wait_to_read())
+    #[inline(always)]
+    fn lock_to_read(&self) -> ReadGuard<'_, Lender<State>> {
+        self.state.read().unwrap_or_else(|Suspended| self.settle_and_read())
     }
 
     #[cold]
-    fn wait_to_read(&self) -> RwLockReadGuard<'_, State> {
-        match reentry::access_to(&self.state) {
-            // A writer that waits is waiting for this thread.
-            Some(Access::Shared) => self.state.read_recursive(),
-            Some(Access::Exclusive) => reentered(),
-            None => self.state.read(),
+    fn settle_and_read(&self) -> ReadGuard<'_, Lender<State>> {
+        loop {
+            self.settle();
+            if let Ok(lender) = self.state.read() {
+                return lender;
+            }
         }
     }
 
-    /// Runs the user's `reads` under the shared lock.
+    /// Runs `run` beside other readers, while nothing writes.
     #[inline]
-    pub(super) fn read_keyspace<R>(&self, reads: impl FnOnce(&Keyspace) -> R) -> R {
-        // A tuple drops its parts in order.
-        let held = (self.read(), Scope::enter(&self.state, Access::Shared));
-        reads(&held.0.keyspace)
+    pub(crate) fn read<R>(&self, run: impl FnOnce(&State) -> R) -> R {
+        run(&self.lock_to_read().whole)
     }
 
-    /// Locks the state for something that changes no key.
+    /// Does the same for the user's `reads`.
     #[inline]
-    pub(super) fn lock(&self) -> RwLockWriteGuard<'_, State> {
-        self.state.try_write().unwrap_or_else(|| {
-            self.forbid_reentry();
-            self.state.write()
-        })
+    pub(super) fn read_keyspace<R>(&self, reads: impl FnOnce(&Keyspace) -> R) -> R {
+        self.counts.own().typed_steps.add(1);
+        // A tuple drops its parts in order.
+        let held = (self.lock_to_read(), Scope::enter(&self.state, Access::Shared));
+        reads(&held.0.whole.keyspace)
+    }
+
+    /// Runs a step with nothing of its own, which does what keyed steps have left undone.
+    #[cold]
+    fn settle(&self) -> u64 {
+        self.step(|_| ()).1
     }
 
     /// Returns whether this thread is inside a closure or an observer of this store's.
@@ -126,9 +148,7 @@ impl Shared {
 
     /// Panics if this thread holds the store, and so would wait for itself.
     pub(super) fn forbid_reentry(&self) {
-        if self.is_reentered() {
-            reentered();
-        }
+        reentry::forbid(&self.state);
     }
 
     /// Runs `action` now, or else once this thread no longer holds the store.
@@ -145,8 +165,11 @@ impl Shared {
     /// log's queue. Returns the position that the log has to reach for the step to be durable.
     #[inline]
     pub(crate) fn step<R>(&self, run: impl FnOnce(&mut State) -> R) -> (R, u64) {
-        let mut held = (self.lock(), Scope::enter(&self.state, Access::Exclusive));
-        let state = &mut *held.0;
+        let mut held = (self.state.write(), Scope::enter(&self.state, Access::Exclusive));
+        let state = &mut held.0.whole;
+        if state.is_unsettled {
+            self.free(state.settle(&self.log));
+        }
         state.keyspace.begin_step();
         let outcome = catch_unwind(AssertUnwindSafe(|| run(state)));
         let (position, dead) = state.end_step(&self.log);
@@ -158,7 +181,18 @@ impl Shared {
         } else {
             drop(held);
         }
-        if !dead.is_empty() {
+        self.leave_step(outcome, position, dead)
+    }
+
+    /// Does what is left of a step once its locks have been let go of.
+    #[inline(always)]
+    fn leave_step<R>(
+        &self,
+        outcome: std::thread::Result<R>,
+        position: u64,
+        dead: Dead,
+    ) -> (R, u64) {
+        if dead.capacity() > 0 {
             self.background.free(dead);
         }
         match outcome {
@@ -168,6 +202,19 @@ impl Shared {
                 resume_unwind(panic)
             }
         }
+    }
+
+    /// Runs the user's `writes` as a step, unless writes are not being taken.
+    #[inline]
+    pub(super) fn write_keyspace<R>(
+        &self,
+        writes: impl FnOnce(&mut Keyspace) -> R,
+    ) -> (Result<R>, u64) {
+        self.step(|State { keyspace, .. }| {
+            self.check_writable()?;
+            keyspace.count_typed_step();
+            Ok(writes(keyspace))
+        })
     }
 
     /// Has these freed in the background, if there is a thread for that.
@@ -183,12 +230,13 @@ impl Shared {
         }
     }
 
-    /// Runs `run` on the channels between two steps, or as a part of this thread's own.
+    /// Runs `run` on the channels between two steps on the whole keyspace, or as a part of this thread's own.
     pub(crate) fn with_channels<R>(
         self: &Arc<Self>,
         run: impl FnOnce(&mut Channels, &mut Vec<Arc<WakerSlot>>) -> R,
     ) -> R {
-        let (between_steps, mut wakers) = ((!self.is_reentered()).then(|| self.read()), Vec::new());
+        let (between_steps, mut wakers) =
+            ((!self.is_reentered()).then(|| self.state.peek()), Vec::new());
         let outcome = run(&mut lock(&self.channels), &mut wakers);
         drop(between_steps);
         self.when_unlocked(move |_| wakers.iter().for_each(|waker| waker.wake()));
@@ -196,8 +244,15 @@ impl Shared {
     }
 
     /// Fails if writes are not being taken. It is asked within a step.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn check_writable(&self) -> Result {
+        let is_in_doubt =
+            self.is_closed() || self.log.has_failed() || self.jobs.are_writes_stopped();
+        if is_in_doubt { self.find_refusal() } else { Ok(()) }
+    }
+
+    #[cold]
+    fn find_refusal(&self) -> Result {
         if self.is_closed() {
             return Err(StoreError::Closed);
         }
@@ -244,7 +299,10 @@ impl Shared {
         let mut settings = self.settings.write();
         change(&mut settings);
         state.notifications = settings.notify_keyspace_events;
-        lock(&self.channels).limit = settings.pubsub_buffer_limit;
+        let mut channels = lock(&self.channels);
+        (channels.limit, channels.notifications) =
+            (settings.pubsub_buffer_limit, state.notifications);
+        drop(channels);
         self.log.set_fsync(settings.appendfsync);
         self.jobs.configure(&settings);
         self.frontend.get().inspect(|frontend| frontend.configure(&settings));
@@ -262,12 +320,4 @@ impl Shared {
             .downcast()
             .expect("there is one kind of frontend")
     }
-}
-
-#[cold]
-pub(super) fn reentered() -> ! {
-    panic!(
-        "a store was used inside one of its own closures or observers, where it would wait for \
-         itself; use the keyspace that the closure is given"
-    )
 }
