@@ -352,6 +352,10 @@ fn one_cursor_scans_all_shards_while_they_grow_and_shrink() {
         turn += 1;
     }
     assert_eq!(seen.len(), 2000);
+    let scan_all = |cursor| store.read(|db| db.scan(cursor, Scan::new().count(usize::MAX)).0);
+    assert_eq!(scan_all(0), 0);
+    // This one asks for two billion steps in each shard.
+    assert_ne!(scan_all(31 << 32), 0);
     let drawn =
         store.read(|db| BTreeSet::from_iter((0..500).map(|_| db.randomkey().unwrap().to_vec())));
     assert!(drawn.len() > 400, "{}", drawn.len());

@@ -266,6 +266,7 @@ fn a_writer_waits_for_a_reader_that_holds_no_lock() {
 #[test]
 fn the_whole_waits_for_its_shards() {
     explore(&[Write(1)], &[&[Write(3), Read(1)], &[WriteWhole]]);
+    explore(&[], &[&[WriteWhole, Write(1)], &[Write(1)]]);
     explore(&[Read(3)], &[&[Read(3), Read(2)], &[WriteWhole, WriteWhole]]);
     explore(&[Write(1)], &[&[Write(1), Write(2)], &[ReadWhole, LookAround]]);
 }

@@ -1,9 +1,11 @@
 //! Walking the keys, or one collection, a few at a time.
 
-use redis_object::{Hash, Kind, Set, SortedSet, Value};
+use redis_object::{Collection, Hash, Kind, Set, SortedSet, Value};
 
 use super::sorted_sets::plain;
 use crate::storage::entry::Entry;
+use crate::storage::shards::MAX_SHARDS;
+use crate::storage::table::KeyTable;
 use crate::{Database, Result, glob_match};
 
 /// The options of a scan. By default it takes everything, about ten items a call.
@@ -38,15 +40,17 @@ impl<'a> Scan<'a> {
         Self { kind: Some(kind), ..self }
     }
 
-    /// Takes steps until enough items have come up. Steps can come up empty, so they are bounded too.
+    /// Takes steps until enough items have come up. Steps can come up empty, so they are bounded too:
+    /// by the count, and by the `len` of what is scanned, since a made-up cursor can ask for billions.
     fn run<T>(
         self,
         mut cursor: u64,
+        len: usize,
         step: impl Fn(u64, &mut dyn FnMut(T)) -> u64,
         name: impl Fn(&T) -> &[u8],
     ) -> (u64, Vec<T>) {
         let (mut items, mut seen) = (Vec::new(), 0);
-        for _ in 0..self.count.max(1).saturating_mul(10) {
+        for _ in 0..self.count.clamp(1, len + MAX_SHARDS).saturating_mul(10) {
             cursor = step(cursor, &mut |item| {
                 seen += 1;
                 items.extend(glob_match(self.pattern, name(&item)).then_some(item));
@@ -92,7 +96,8 @@ impl Database {
     /// ```
     pub fn scan(&self, cursor: u64, options: Scan<'_>) -> (u64, Vec<Value<'_>>) {
         let step = |cursor, visit: &mut dyn FnMut(_)| self.scan_shards(cursor, visit);
-        let (cursor, entries) = options.run(cursor, step, |entry: &Entry<'_>| entry.key());
+        let len = self.tables().map(KeyTable::len).sum();
+        let (cursor, entries) = options.run(cursor, len, step, |entry: &Entry<'_>| entry.key());
         let is_wanted = |&entry: &Entry<'_>| {
             !self.env.has_expired(entry)
                 && options.kind.is_none_or(|kind| kind == entry.view().kind())
@@ -124,7 +129,12 @@ impl Database {
         options: Scan<'_>,
     ) -> Result<(u64, Vec<(Value<'_>, Value<'_>)>)> {
         let hash: &Hash = self.collection(key.as_ref())?;
-        Ok(options.run(cursor, |cursor, visit| hash.scan(cursor, visit), |(field, _)| field))
+        Ok(options.run(
+            cursor,
+            hash.len(),
+            |cursor, visit| hash.scan(cursor, visit),
+            |(field, _)| field,
+        ))
     }
 
     /// Returns some members of the set at `key`.
@@ -135,7 +145,7 @@ impl Database {
         options: Scan<'_>,
     ) -> Result<(u64, Vec<Value<'_>>)> {
         let set: &Set = self.collection(key.as_ref())?;
-        Ok(options.run(cursor, |cursor, visit| set.scan(cursor, visit), |member| member))
+        Ok(options.run(cursor, set.len(), |cursor, visit| set.scan(cursor, visit), |member| member))
     }
 
     /// Returns some members of the sorted set at `key`, with their scores.
@@ -147,6 +157,6 @@ impl Database {
     ) -> Result<(u64, Vec<(Value<'_>, f64)>)> {
         let set: &SortedSet = self.collection(key.as_ref())?;
         let step = |cursor, visit: &mut dyn FnMut(_)| set.scan(cursor, |pair| visit(plain(pair)));
-        Ok(options.run(cursor, step, |(member, _)| member))
+        Ok(options.run(cursor, set.len(), step, |(member, _)| member))
     }
 }
