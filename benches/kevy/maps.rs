@@ -1,5 +1,6 @@
-//! Concurrent maps and caches, as peers of the store. All hash with ahash, and none evicts.
+//! Concurrent maps and caches, as peers of the store. None evicts.
 
+use std::hash::BuildHasher;
 use std::sync::Arc;
 
 use ahash::RandomState;
@@ -14,7 +15,7 @@ type Bytes = Box<[u8]>;
 type Counted = Arc<[u8]>;
 type QuickCache = quick_cache::sync::Cache<Bytes, Counted, UnitWeighter, RandomState>;
 
-impl Shared for DashMap<Bytes, Bytes, RandomState> {
+impl<S: BuildHasher + Clone + Send + Sync> Shared for DashMap<Bytes, Bytes, S> {
     fn set(&self, key: &[u8]) -> bool {
         self.insert(key.into(), key.into());
         true
@@ -64,6 +65,7 @@ pub(crate) fn sides() -> Vec<Side<Input>> {
     };
     vec![
         together("dashmap", 2, move || dashmap(64)),
+        together("dashmap's defaults", 2, DashMap::<Bytes, Bytes>::new),
         together("quick_cache", 2, quick_cache),
         together("moka", 2, moka),
     ]

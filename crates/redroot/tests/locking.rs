@@ -197,7 +197,12 @@ impl Model {
 
     fn run(&self, step: Step, reader: &sharded::Reader) {
         let outcome = match step {
-            Read(shards) => self.lock.read_shards(shards, reader).map(|_held| self.check(shards)),
+            Read(shards) => {
+                let biased = self.lock.read_biased(shards, reader);
+                biased
+                    .map_or_else(|| self.lock.read_shards(shards, reader), Ok)
+                    .map(|_held| self.check(shards))
+            }
             Write(shards) => self.lock.write_shards(shards).map(|_held| {
                 self.check(shards);
                 self.cells(shards).for_each(|cell| cell.add(2));

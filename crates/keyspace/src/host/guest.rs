@@ -103,29 +103,27 @@ impl Guest {
         &self.lease.counts
     }
 
-    /// Names the keys of the next step, and returns the set of shards that it needs.
+    /// Names the keys of the next step, which stay borrowed until it ends. Returns the set of their shards.
     #[inline(always)]
     pub fn name(&mut self, keys: &[impl AsRef<[u8]>]) -> u64 {
-        let hash = |key: &_| self.env.hash(AsRef::as_ref(key));
-        self.check_home();
         // SAFETY: the databases are at home, in this guest, which is borrowed exclusively.
-        unsafe { self.lease.grant(keys, hash) }
+        unsafe { self.lease.grant(keys, |key| self.env.hash(key)) }
+    }
+
+    /// Returns the set of shards that the next step needs.
+    #[inline]
+    pub fn shards(&self) -> u64 {
+        self.lease.shards()
     }
 
     /// Makes the next step one that [evicts](Self::evict), and returns the set of shards that it needs.
     /// There is none if the policy has to see the whole keyspace.
     pub fn name_eviction(&mut self) -> Option<u64> {
-        self.check_home();
         self.sampled = (self.sampled + 1) % self.commons.shard_count;
         let shards = self.keyspace.plan_eviction(self.sampled)?;
         // SAFETY: as in `name`.
         unsafe { self.lease.grant_shards(shards) };
         Some(shards)
-    }
-
-    #[inline]
-    fn check_home(&self) {
-        assert!(self.keyspace.has_lease(&self.lease), "the last step has not been ended");
     }
 
     /// Returns whether memory is past the limit, as far as this guest knows.
@@ -154,8 +152,8 @@ impl Guest {
     ///
     /// # Safety
     ///
-    /// As for [`read`](Self::read), until [`end_write`](Self::end_write) has returned, and nothing else
-    /// may read those shards either.
+    /// As for [`read`](Self::read), until the step has [ended](Self::end_write), and nothing else
+    /// may read those shards either. No other method may be called until then.
     #[inline]
     pub unsafe fn write(&mut self, is_listening: bool, is_full: bool) -> &mut Keyspace {
         self.env.stop_time();
@@ -178,15 +176,36 @@ impl Guest {
         journal(&mut keyspace.context).set_shared_args(args);
     }
 
-    /// Ends a step, while its shards are still held. It gives `take_commands` what
-    /// [`Host::take_commands`](super::Host::take_commands) would, even if there are none, and `take_event` each
-    /// event. Returns what is left to be freed.
+    /// Ends a step, while its shards are still held, and returns whether it has left anything to
+    /// [`pass_on`](Self::pass_on). That has to be called next, if so.
+    #[inline(always)]
+    pub fn end_write(&mut self) -> bool {
+        if !self.keyspace.has_lease(&self.lease) {
+            return true;
+        }
+        self.env.resume_time();
+        self.keyspace.selected = 0;
+        let context = &mut self.keyspace.context;
+        let has_more = context.config.maxmemory.is_some()
+            || context.snapshots.has_set_aside()
+            || context.stats.expired_keys != 0
+            || !context.garbage.is_empty();
+        let journal = journal(context);
+        self.lease.counts.changes.add(mem::take(&mut journal.changes));
+        has_more
+            || journal.commands.is_some()
+            || !(journal.events.is_empty()
+                && journal.dead.is_empty()
+                && journal.shared_args.is_empty())
+    }
+
+    /// Gives `take_commands` what [`Host::take_commands`](super::Host::take_commands) would, even if there
+    /// are none, and `take_event` each event. Returns what is left to be freed.
     ///
     /// # Errors
     ///
     /// Fails if the step has replaced the keyspace. The guest has a new one then.
-    #[inline]
-    pub fn end_write(
+    pub fn pass_on(
         &mut self,
         take_commands: impl FnOnce(&mut EncodedCommands, usize),
         mut take_event: impl FnMut(usize, &[u8], Event),
@@ -194,8 +213,6 @@ impl Guest {
         if !self.keyspace.has_lease(&self.lease) {
             return Err(self.replace_keyspace(take_commands));
         }
-        self.env.resume_time();
-        self.keyspace.selected = 0;
         if let Some(limit) = self.keyspace.config().maxmemory {
             self.count_memory(limit);
         }
@@ -212,7 +229,6 @@ impl Guest {
             (!context.garbage.is_empty()).then(|| Box::new(mem::take(&mut context.garbage)));
 
         let journal = journal(context);
-        counts.changes.add(mem::take(&mut journal.changes));
         if let Some(commands) = &mut journal.commands {
             commands.drain(take_commands);
         }

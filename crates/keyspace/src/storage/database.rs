@@ -144,7 +144,11 @@ impl Database {
     #[inline(never)]
     fn visit(&self, key: &[u8]) -> Option<Entry<'_>> {
         if !self.shards.is_inline() {
-            return self.visit_in_store(key);
+            return if self.shards.is_lent() {
+                self.visit_as_guest(key)
+            } else {
+                self.visit_in_row(key)
+            };
         }
         by_length(
             key,
@@ -153,9 +157,21 @@ impl Database {
         )
     }
 
-    /// Does the same in the key's shard, and counts the hit or the miss.
+    /// Does what `visit_in_row` does. A keyed step must be short for the cache misses of one to overlap those
+    /// of the next, so its usual case has a path of its own.
     #[inline(never)]
-    fn visit_in_store(&self, key: &[u8]) -> Option<Entry<'_>> {
+    fn visit_as_guest(&self, key: &[u8]) -> Option<Entry<'_>> {
+        let Some((shard, hash, counts)) = self.shards.of_known(key) else {
+            return self.visit_in_row(key);
+        };
+        let entry = shard.table.find(hash, key).and_then(|(_, entry)| self.env.visit(entry));
+        counts.count_lookup(entry.is_some());
+        entry
+    }
+
+    /// Does what `visit` does in the key's shard, and counts the hit or the miss.
+    #[inline(never)]
+    fn visit_in_row(&self, key: &[u8]) -> Option<Entry<'_>> {
         by_length(
             key,
             #[inline(always)]

@@ -14,6 +14,8 @@ use super::shards::shard_of;
 #[derive(Default)]
 struct Names {
     only: Option<u64>,
+    /// The address and the length of that one key. A lookup of the very same bytes needs no second hash.
+    place: (usize, usize),
     /// These are in order, and count only if there is not just one.
     several: Vec<u64>,
 }
@@ -45,12 +47,20 @@ impl Lease {
     ///
     /// None of the databases that share the lease may be borrowed, or within anybody else's reach.
     #[inline(always)]
-    pub(crate) unsafe fn grant<K>(&self, keys: &[K], hash: impl Fn(&K) -> u64) -> u64 {
+    pub(crate) unsafe fn grant(
+        &self,
+        keys: &[impl AsRef<[u8]>],
+        hash: impl Fn(&[u8]) -> u64,
+    ) -> u64 {
         // SAFETY: only those databases read it.
         let names = unsafe { &mut *self.names.get() };
         let shards = match keys {
-            [key] => 1 << shard_of(*names.only.insert(hash(key)), self.shard_count),
-            _ => names.set_several(keys.iter().map(hash), self.shard_count),
+            [key] => {
+                let key = key.as_ref();
+                names.place = (key.as_ptr().addr(), key.len());
+                1 << shard_of(*names.only.insert(hash(key)), self.shard_count)
+            }
+            _ => names.set_several(keys.iter().map(|key| hash(key.as_ref())), self.shard_count),
         };
         self.shards.store(shards, Relaxed);
         shards
@@ -63,7 +73,7 @@ impl Lease {
     /// As for [`grant`](Self::grant).
     pub(crate) unsafe fn grant_shards(&self, shards: u64) {
         // SAFETY: the caller vouches for the same.
-        unsafe { self.grant(&[], |&hash| hash) };
+        unsafe { self.grant(&[b""; 0], |_| 0) };
         self.shards.store(shards, Relaxed);
     }
 
@@ -77,6 +87,15 @@ impl Lease {
         // SAFETY: it is not written while a database is borrowed.
         let names = unsafe { &*self.names.get() };
         names.only.map_or_else(|| names.has_among_several(hash), |only| only == hash)
+    }
+
+    /// Returns the hash of `key`, if it is the only one named and lies where it did then. It has been
+    /// borrowed ever since, so it is unchanged.
+    #[inline(always)]
+    pub(crate) fn known_hash(&self, key: &[u8]) -> Option<u64> {
+        // SAFETY: as above.
+        let names = unsafe { &*self.names.get() };
+        names.only.filter(|_| names.place == (key.as_ptr().addr(), key.len()))
     }
 
     /// Returns the shard of a key, which must have been named.

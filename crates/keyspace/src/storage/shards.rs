@@ -12,7 +12,7 @@ use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicBool, AtomicU64};
 use std::sync::{Arc, Weak};
 
-use super::counts::Meter;
+use super::counts::{Counts, Meter};
 use super::env::Env;
 use super::lease::Lease;
 use super::table::KeyTable;
@@ -180,6 +180,7 @@ impl Shards {
         matches!(self.kind, Kind::One)
     }
 
+    #[inline(always)]
     pub(crate) fn is_lent(&self) -> bool {
         matches!(self.kind, Kind::Lent(..))
     }
@@ -273,6 +274,20 @@ impl Shards {
         };
         // SAFETY: the shard is this one's to read.
         unsafe { shard.as_ref() }
+    }
+
+    /// Returns a guest's shard for `key`, with the key's hash and the guest's counts, if it has hashed
+    /// that key already.
+    #[inline(always)]
+    pub(crate) fn of_known(&self, key: &[u8]) -> Option<(&Shard, u64, &Counts)> {
+        let Kind::Lent(_, lease) = &self.kind else { return None };
+        let hash = lease.known_hash(key)?;
+        // SAFETY: a key with this hash has been named, so the shard is this one's to read.
+        Some((
+            unsafe { self.lent_row().shard(shard_of(hash, MAX_SHARDS)).as_ref() },
+            hash,
+            &lease.counts,
+        ))
     }
 
     #[inline(always)]

@@ -76,32 +76,41 @@ pub(crate) struct Suspended;
 /// The guards of a set of shards, which is seldom more than one.
 pub(crate) struct Guards<G> {
     _first: G,
-    _others: Option<Box<[G]>>,
+    _others: Option<Box<Others<G>>>,
+}
+
+/// It is boxed and dropped out of line, so that a step on one shard has little to move and to drop.
+struct Others<G>(Vec<G>);
+
+impl<G> Drop for Others<G> {
+    #[inline(never)]
+    fn drop(&mut self) {
+        self.0.clear();
+    }
 }
 
 pub(crate) type Writing<'a> = Guards<WriteGuard<'a, ()>>;
 
-pub(crate) enum Reading<'a> {
-    Biased { _shown: Shown<'a> },
-    Locked { _guards: Guards<ReadGuard<'a, ()>> },
+/// Shards that are held for reading: by their locks, or else by being shown.
+pub(crate) struct Reading<'a> {
+    reader: &'a Reader,
+    _guards: Option<Guards<ReadGuard<'a, ()>>>,
 }
 
-pub(crate) struct Shown<'a>(&'a Reader);
-
-impl Drop for Shown<'_> {
-    #[inline]
+impl Drop for Reading<'_> {
+    #[inline(always)]
     fn drop(&mut self) {
-        self.0.0.store(0, Release);
+        self.reader.0.store(0, Release);
     }
 }
 
 #[inline(never)]
-fn take_each<G>(shards: u64, take: impl Fn(usize) -> Option<G>) -> Option<Box<[G]>> {
+fn take_each<G>(shards: u64, take: impl Fn(usize) -> Option<G>) -> Option<Box<Others<G>>> {
     let mut guards = Vec::with_capacity(shards.count_ones() as usize);
     for shard in each_shard(shards) {
         guards.push(take(shard)?);
     }
-    Some(guards.into())
+    Some(Box::new(Others(guards)))
 }
 
 impl<T: Whole> ShardedLock<T> {
@@ -214,28 +223,26 @@ impl<T: Whole> ShardedLock<T> {
         self.open.is_suspended.store(true, Relaxed);
     }
 
-    /// Locks a set of shards for reading. `reader` is the calling thread's, and holds no other.
+    /// Holds a set of shards for reading if they are all biased. `reader` is the calling thread's, and holds
+    /// no other.
+    #[inline(always)]
+    pub(crate) fn read_biased<'a>(&self, shards: u64, reader: &'a Reader) -> Option<Reading<'a>> {
+        let are_biased = || self.open.biased.load(Acquire) & shards == shards;
+        are_biased().then_some(())?;
+        reader.0.store(shards, Release);
+        let shown = Reading { reader, _guards: None };
+        // Either this sees that the bias has gone, or the writer that took it sees this.
+        fence(SeqCst);
+        are_biased().then_some(shown)
+    }
+
+    /// Holds a set of shards for reading, by their locks.
     #[inline]
     pub(crate) fn read_shards<'a>(
         &'a self,
         shards: u64,
         reader: &'a Reader,
     ) -> Result<Reading<'a>, Suspended> {
-        let are_biased = || self.open.biased.load(Acquire) & shards == shards;
-        if are_biased() {
-            reader.0.store(shards, Release);
-            let shown = Shown(reader);
-            // Either this sees that the bias has gone, or the writer that took it sees this.
-            fence(SeqCst);
-            if are_biased() {
-                return Ok(Reading::Biased { _shown: shown });
-            }
-        }
-        self.lock_to_read(shards).map(|guards| Reading::Locked { _guards: guards })
-    }
-
-    #[inline]
-    fn lock_to_read(&self, shards: u64) -> Result<Guards<ReadGuard<'_, ()>>, Suspended> {
         let locked = self.guards(shards, |lock| Some(lock.read()));
         let guards = match locked.filter(|_| self.open.to_read.load(Acquire) & shards == shards) {
             Some(guards) => guards,
@@ -250,7 +257,7 @@ impl<T: Whole> ShardedLock<T> {
                 self.open.biased.fetch_or(1 << index, Release);
             }
         }
-        Ok(guards)
+        Ok(Reading { reader, _guards: Some(guards) })
     }
 
     /// Locks a set of shards.

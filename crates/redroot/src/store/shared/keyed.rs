@@ -11,6 +11,7 @@ use std::cell::{RefCell, RefMut};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
+use std::thread;
 
 use keyspace::host::{Counts, Guest};
 use keyspace::{Event, Keyspace};
@@ -19,7 +20,7 @@ use super::Shared;
 use crate::error::Result;
 use crate::sync::per_thread::ThreadNumber;
 use crate::sync::reentry::{self, Access, Scope};
-use crate::sync::sharded::{Reader, Suspended, Writing};
+use crate::sync::sharded::{Reader, Reading, Suspended, Writing};
 use crate::sync::{WakerSlot, lock};
 
 /// The keys that a writer tries to evict from a few shards, before it takes them all to do so.
@@ -109,22 +110,41 @@ impl Shared {
     ) -> R {
         let thread = ThreadNumber::current();
         let lane = self.lane(&thread);
-        let (shards, guest) = loop {
-            let mut guest = lane.guest();
-            match self.state.read_shards(guest.name(keys), &lane.reader) {
-                Ok(shards) if guest.is_current() => break (shards, guest),
+        // These are dropped in the opposite order.
+        let (_scope, mut guest, _shards);
+        guest = lane.guest();
+        let biased = self.state.read_biased(guest.name(keys), &lane.reader);
+        (_shards, guest) = match biased.filter(|_| guest.is_current()) {
+            Some(shards) => (shards, guest),
+            None => self.lock_keys(lane, guest, keys),
+        };
+        // Nothing more may be locked from here, since that could be out of order.
+        _scope = Scope::enter(&self.state, Access::Exclusive);
+        caller.count(guest.counts());
+        // SAFETY: the guest is current, and the shards that it has named are held for reading.
+        run(unsafe { guest.read() })
+    }
+
+    /// Locks the shards of `keys` for reading. The guest has named them.
+    #[inline(never)]
+    fn lock_keys<'a>(
+        &'a self,
+        lane: &'a Lane,
+        mut guest: RefMut<'a, Guest>,
+        keys: &[impl AsRef<[u8]>],
+    ) -> (Reading<'a>, RefMut<'a, Guest>) {
+        loop {
+            match self.state.read_shards(guest.shards(), &lane.reader) {
+                Ok(shards) if guest.is_current() => return (shards, guest),
                 Ok(_) => guest.renew(),
                 Err(Suspended) => {
                     drop(guest);
                     self.settle();
+                    guest = lane.guest();
                 }
             }
-        };
-        // Nothing more may be locked from here, since that could be out of order.
-        let held = (shards, guest, Scope::enter(&self.state, Access::Exclusive));
-        caller.count(held.1.counts());
-        // SAFETY: the guest is current, and the shards that it has named are held for reading.
-        run(unsafe { held.1.read() })
+            guest.name(keys);
+        }
     }
 
     /// Runs `run` on `keys` as a step, beside steps in other shards. Returns what [`step`](Self::step) does.
@@ -159,7 +179,12 @@ impl Shared {
         keys: &[impl AsRef<[u8]>],
         writes: impl FnOnce(&mut Keyspace) -> R,
     ) -> (Result<R>, u64) {
-        self.write_keys(keys, Caller::User, |db| self.check_writable().map(|()| writes(db)))
+        // An error is large, so it is not carried through the step.
+        let mut refusal = None;
+        let (outcome, position) = self.write_keys(keys, Caller::User, |db| {
+            self.check_writable().map_err(|error| refusal = Some(error)).map(|()| writes(db))
+        });
+        (outcome.map_err(|()| refusal.expect("it has been noted")), position)
     }
 
     /// Locks the shards that `name` gives, if it gives any.
@@ -182,20 +207,40 @@ impl Shared {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn run_leased<R>(
         &self,
         leased: Leased<'_>,
         is_full: bool,
         run: impl FnOnce(&mut Keyspace) -> R,
     ) -> (R, u64) {
-        let mut held = (leased, Scope::enter(&self.state, Access::Exclusive));
-        let guest = &mut *held.0.1;
-        // SAFETY: the guest is current, and the shards that it has named are held until after `end_write`.
+        let scope = Scope::enter(&self.state, Access::Exclusive);
+        let (shards, mut guest) = leased;
+        // SAFETY: the guest is current, and the shards that it has named are held until the step has ended.
         let keyspace = unsafe { guest.write(self.listeners.is_anybody.load(Relaxed), is_full) };
         let outcome = catch_unwind(AssertUnwindSafe(|| run(keyspace)));
-        let (mut position, mut audience) = (0, Audience::default());
-        let ended = guest.end_write(
+        let has_more = guest.end_write();
+        match outcome {
+            Ok(outcome) if !has_more => {
+                drop(shards);
+                drop(guest);
+                drop(scope);
+                (outcome, 0)
+            }
+            Ok(outcome) => (outcome, self.pass_on((shards, guest), scope, Ok(()))),
+            Err(panic) => {
+                self.pass_on((shards, guest), scope, Err(panic));
+                unreachable!("the panic has gone on")
+            }
+        }
+    }
+
+    /// Gives the log and the listeners what a step has changed, and lets go of its shards. Returns the log's
+    /// position, or goes on with the step's panic.
+    #[inline(never)]
+    fn pass_on(&self, leased: Leased<'_>, scope: Scope, outcome: thread::Result<()>) -> u64 {
+        let (mut held, mut position, mut audience) = ((leased, scope), 0, Audience::default());
+        let ended = held.0.1.pass_on(
             |commands, count| position = self.log.append(commands, count),
             |db, key, event| self.announce(db, key, event, &mut audience),
         );
@@ -207,13 +252,9 @@ impl Shared {
             drop(held);
         }
         audience.wakers.iter().for_each(|waker| waker.wake());
-        match ended {
-            Ok(dead) => self.leave_step(outcome, position, dead),
-            Err(_) => {
-                let outcome = outcome.and_then(|_| catch_unwind(refuse_replacement));
-                self.leave_step(outcome, position, Vec::new())
-            }
-        }
+        let outcome = outcome
+            .and_then(|()| if ended.is_ok() { Ok(()) } else { catch_unwind(refuse_replacement) });
+        self.leave_step(outcome, position, ended.unwrap_or_default()).1
     }
 
     #[inline(never)]
@@ -248,7 +289,7 @@ impl Shared {
     }
 }
 
-fn refuse_replacement<R>() -> R {
+fn refuse_replacement() {
     panic!(
         "a keyed step replaced its keyspace, which has only the keys that it named; use the store's `write`"
     )
