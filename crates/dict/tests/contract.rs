@@ -292,3 +292,20 @@ fn the_policy_and_the_veto_outlast_a_drain() {
         assert!(map.stats().main.slots < 2048, "it has grown as it would by default");
     }
 }
+
+#[test]
+fn a_search_is_offered_each_entry_once() {
+    let hash = |&n: &u64| (n % 50).wrapping_mul(0x9E37_79B9_7F4A_7C15);
+    let mut table = dict::Table::new();
+    for n in 0..2000_u64 {
+        table.insert_unique(hash(&n), n, hash);
+        let mut seen = Vec::new();
+        let refuse = |&other: &u64| {
+            seen.extend((other % 50 == n % 50).then_some(other));
+            false
+        };
+        assert_eq!(table.find(hash(&n), refuse), None);
+        seen.sort_unstable();
+        assert_eq!(seen, Vec::from_iter((n % 50..=n).step_by(50)));
+    }
+}

@@ -200,7 +200,7 @@ impl<S: Ord + Copy, M: Ord> SkipList<S, M> {
     ///
     /// Takes *O*(log *n*) time for each node of `other` if they all come after this list's.
     /// Otherwise it takes *O*(*n* + *m*), or *O*(*m* log *n*) if `other` is much the shorter. If
-    /// `Ord` panics, either list may have lost entries.
+    /// `Ord` or `Drop` panics, either list may have lost entries.
     ///
     /// ```
     /// let mut list = skiplist::SkipList::from([(1, 'a'), (3, 'c')]);

@@ -71,7 +71,7 @@ impl Erased {
 
 impl Drop for Erased {
     fn drop(&mut self) {
-        // SAFETY: `Nodes::new` chose the function for these types, and nothing uses them after it.
+        // SAFETY: the function is that of the types which the entries were last written as, and nothing uses them after it.
         unsafe { (self.drop)(self) };
     }
 }
@@ -97,11 +97,20 @@ impl<K, V> Nodes<K, V> {
         Self { erased, owned: PhantomData }
     }
 
+    /// Takes the types afresh, as is needed before any entry is written. The array may have been coerced
+    /// to a supertype since, such as from `for<'a> fn(&'a str)` to `fn(&'static str)`, which is dropped by
+    /// other code.
+    #[inline(always)]
+    pub(crate) fn retype(&mut self) {
+        self.erased.drop = Erased::drop_nodes::<K, V>;
+    }
+
     pub(crate) fn heap_bytes(&self) -> usize {
         self.erased.capacity as usize * size_of::<Node<K, V>>()
     }
 
     pub(crate) fn push(&mut self, node: Node<K, V>) -> Slot {
+        self.retype();
         let slot = self.erased.len;
         assert!(slot < NONE / 2, "capacity overflow");
         // SAFETY: the types are ours, and this copy is never dropped.
@@ -130,6 +139,7 @@ impl<K, V> Deref for Nodes<K, V> {
 impl<K, V> DerefMut for Nodes<K, V> {
     #[inline]
     fn deref_mut(&mut self) -> &mut Self::Target {
+        self.retype();
         let Erased { start, len, .. } = self.erased;
         // SAFETY: these are a vector's elements, borrowed exclusively with `self`.
         unsafe { slice::from_raw_parts_mut(start.as_ptr().cast(), len as usize) }

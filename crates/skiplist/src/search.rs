@@ -55,7 +55,7 @@ impl<S: Ord + Copy, M> SkipList<S, M> {
                 let end = (start..start + 2).find(|&index| scores.get(index) != Some(&score));
                 start..end.unwrap_or_else(|| scores.partition_point(|other| *other <= score))
             };
-        if is_plain::<M>() && high - low > 2 {
+        if is_plain::<M>() && high > low + 2 {
             // Leave the loop one member to test for a match.
             low += count_below(&members[low..high], |other| other.borrow() < member);
             high = high.min(low + 1);

@@ -245,6 +245,7 @@ impl<'a, K, V, S> WalkMut<'a, K, V, S> {
         towers: &'a mut Towers<K, V, S>,
         walk: impl for<'b> FnOnce(&'b Towers<K, V, S>) -> Walk<'b, K, V, S>,
     ) -> Self {
+        towers.nodes.retype();
         Self(walk(towers).0, PhantomData)
     }
 

@@ -161,6 +161,41 @@ fn scores_that_lie_leave_the_shape_sound() {
     assert_eq!((list.len(), probe::alive()), (len, len));
     assert_eq!(list.into_iter().count(), len);
     assert_eq!(probe::alive(), 0);
+
+    // Plain members are searched in another way.
+    let mut list = SkipList::new();
+    let len = probe::lying(1, || (0..3000).filter(|&n| list.insert(Shifty(n % 3), n)).count());
+    list.check_shape();
+    assert_eq!(list.len(), len);
+}
+
+#[test]
+fn a_value_is_dropped_as_the_type_that_it_was_written_as() {
+    type Any = for<'a> fn(&'a str);
+    type Static = fn(&'static str);
+    struct Typed<T: 'static>(T, bool);
+
+    impl<T: 'static> Drop for Typed<T> {
+        fn drop(&mut self) {
+            let is_any = (&self.0 as &dyn std::any::Any).is::<Any>();
+            assert!(
+                !(is_any && self.1),
+                "a function that needs a static string could be given any"
+            );
+        }
+    }
+
+    let writes: [fn(&mut skiplist::RankMap<u8, Typed<Static>>); 4] = [
+        |map| _ = map.insert(1, Typed(|_| (), true)),
+        |map| map.get_mut(&0).unwrap().1 = true,
+        |map| map.values_mut().for_each(|it| it.1 = true),
+        |map| map.range_mut(0..).for_each(|(_, it)| it.1 = true),
+    ];
+    for write in writes {
+        let map = skiplist::RankMap::<u8, Typed<Any>>::from([(0, Typed::<Any>(|_| (), false))]);
+        let mut map: skiplist::RankMap<u8, Typed<Static>> = map;
+        write(&mut map);
+    }
 }
 
 /// Forgets a value, but keeps its address where a leak checker will find it.

@@ -55,7 +55,7 @@ impl<K: Eq + Hash, V, S: BuildHasher> Dict<K, V, S> {
     /// Takes *O*(1) expected time.
     #[inline]
     pub fn get_mut_equiv<Q: Equivalent<K> + Hash + ?Sized>(&mut self, key: &Q) -> Option<&mut V> {
-        self.get_key_value_mut(key).map(|(_, value)| value)
+        self.find_mut(key).map(|(_, value)| value)
     }
 
     /// Does what [`remove`](Self::remove) does, for an [`Equivalent`] key.

@@ -215,10 +215,15 @@ impl<K: Eq + Hash, V, S: BuildHasher> Dict<K, V, S> {
     ///
     /// Takes *O*(1) expected time.
     #[inline]
-    pub fn get_key_value_mut<Q>(&mut self, key: &Q) -> Option<(&K, &mut V)>
+    pub fn get_key_value_mut<Q: Hash + Eq + ?Sized>(&mut self, key: &Q) -> Option<(&K, &mut V)>
     where
-        Q: Equivalent<K> + Hash + ?Sized,
+        K: Borrow<Q>,
     {
+        self.find_mut(key)
+    }
+
+    #[inline]
+    fn find_mut<Q: Equivalent<K> + Hash + ?Sized>(&mut self, key: &Q) -> Option<(&K, &mut V)> {
         self.table.step(rehasher(&self.hash_builder));
         let (key, value) = self.table.find_mut(self.hash_builder.hash_one(key), has_key(key))?;
         Some((key, value))

@@ -154,19 +154,27 @@ impl<T> Table<T> {
     pub fn find(&self, hash: u64, mut eq: impl FnMut(&T) -> bool) -> Option<&T> {
         // Nearly every search ends at the first entry that it compares, or at a bucket with none to
         // compare. A bucket that has moved is empty, so only a miss has to ask about a resize.
+        let mut has_refused = false;
         if let Some(bucket) = self.array.bucket(hash) {
             match bucket.first_match(hash, self.prefetcher()) {
                 Some(value) if eq(value) => return Some(value),
                 None if !bucket.may_chain(hash) && !self.is_rehashing() => return None,
-                _ => {}
+                first => has_refused = first.is_some(),
             }
         }
-        self.search(hash, eq)
+        self.search(hash, has_refused, eq)
     }
 
+    /// Looks at every entry with the hash's tag, but not again at a first that `eq` has refused.
     #[cold]
     #[inline(never)]
-    fn search(&self, hash: u64, eq: impl FnMut(&T) -> bool) -> Option<&T> {
+    fn search(
+        &self,
+        hash: u64,
+        mut has_refused: bool,
+        mut eq: impl FnMut(&T) -> bool,
+    ) -> Option<&T> {
+        let eq = |value: &T| !core::mem::take(&mut has_refused) && eq(value);
         self.bucket(hash)?.find(hash, eq, |_| ()).map(|(_, value)| value)
     }
 

@@ -282,7 +282,7 @@ impl<K: Ord, V> RankMap<K, V> {
     ///
     /// Takes *O*(log *n*) time for each node of `other` if its keys all come after this map's.
     /// Otherwise it takes *O*(*n* + *m*), or *O*(*m* log *n*) if `other` is much the smaller. If
-    /// `Ord` panics, either map may have lost entries.
+    /// `Ord` or `Drop` panics, either map may have lost entries.
     pub fn append(&mut self, other: &mut Self) {
         self.towers.merge(&mut other.towers, |a, b| a.0.cmp(b.0), mem::swap);
         self.extend(Self { towers: other.towers.take() });
