@@ -4,7 +4,7 @@ use super::run::Row;
 use super::table::{geometric_mean, score};
 
 /// What is compared, the peer, and the globs of each mean in the line.
-const LINES: [(&str, &str, &[&str]); 8] = [
+const LINES: [(&str, &str, &[&str]); 9] = [
     (
         "`Dict`: the slowest insert on the way to five million entries",
         "hashbrown",
@@ -16,6 +16,7 @@ const LINES: [(&str, &str, &[&str]); 8] = [
         "indexset",
         &["skiplist/random/insert skiplist/random/rank skiplist/random/select"],
     ),
+    ("`RankMap`: insert, get, remove and range", "std's `BTreeMap`", &["rankmap/*"]),
     ("`Keyspace`: ten reads and writes at a million items", "kevy-embedded 7", &["keyspace/*"]),
     (
         "`Store` on two threads: inserts, gets, half of each, and hot gets",
