@@ -241,6 +241,19 @@ fn no_step_comes_between_the_parts_of_a_large_one_in_the_log() {
 }
 
 #[test]
+fn a_large_step_may_write_from_another_thread() {
+    let folder = tempfile::tempdir().unwrap();
+    let store = quiet().open(&folder).unwrap();
+    let write = |db: &mut Keyspace| {
+        let fill = || (0..200).try_for_each(|_| db.append("key", [7; 1 << 16]).map(drop));
+        thread::scope(|scope| scope.spawn(fill).join().unwrap())
+    };
+    store.write(write).and(store.write_keys(["key"], write)).unwrap();
+    let (reopened, _copy) = after_crash(&folder, quiet());
+    assert_eq!(reopened.read(|db| db.strlen("key")), Ok(400 << 16));
+}
+
+#[test]
 fn waiters_are_served_in_order_and_watchers_and_subscribers_hear() {
     let store = quiet().set("notify-keyspace-events", "Kl").unwrap().build();
     let (mut watcher, mut events) = (store.client(), store.subscribe(["__keyspace@0__:jobs"]));

@@ -185,15 +185,16 @@ fn a_value_is_dropped_as_the_type_that_it_was_written_as() {
         }
     }
 
-    let writes: [fn(&mut skiplist::RankMap<u8, Typed<Static>>); 4] = [
+    type Write = fn(&mut RankMap<u8, Typed<Static>>);
+    let writes: [Write; 4] = [
         |map| _ = map.insert(1, Typed(|_| (), true)),
         |map| map.get_mut(&0).unwrap().1 = true,
         |map| map.values_mut().for_each(|it| it.1 = true),
         |map| map.range_mut(0..).for_each(|(_, it)| it.1 = true),
     ];
     for write in writes {
-        let map = skiplist::RankMap::<u8, Typed<Any>>::from([(0, Typed::<Any>(|_| (), false))]);
-        let mut map: skiplist::RankMap<u8, Typed<Static>> = map;
+        let map = RankMap::<u8, Typed<Any>>::from([(0, Typed::<Any>(|_| (), false))]);
+        let mut map: RankMap<u8, Typed<Static>> = map;
         write(&mut map);
     }
 }

@@ -142,6 +142,8 @@ impl Host {
     pub fn prepare_guests(&self) {
         let (mut terms, overflow) = (lock(&self.commons.terms.0), lock(&self.link));
         if !terms.are_those_of(&self.keyspace, overflow.as_ref()) {
+            // Two locks must never lead to one shard.
+            assert!(self.keyspace.databases().iter().all(|it| self.sharding.has_divided(it)));
             *terms = Arc::new(Terms::of(&self.keyspace, overflow.clone()));
             self.commons.generation.fetch_add(1, Relaxed);
         }

@@ -5,12 +5,14 @@
 
 #![allow(unsafe_code)]
 
+use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::Relaxed;
 use std::{fmt, mem, ptr};
 
 use super::commons::{Commons, Memory, Relay};
-use super::{Change, Counts, Dead, EncodedCommands, lock};
+use super::{Change, Counts, Dead, EncodedCommands, Overflow, lock};
 use crate::gate::WriteContext;
 use crate::journal::{CommandBuffer, Journal, Link};
 use crate::snapshot::Snapshots;
@@ -38,6 +40,8 @@ pub struct Guest {
     env: Arc<Env>,
     /// It keeps the journal attached.
     _link: Link,
+    /// Whether the step has given the log a part of its commands.
+    has_overflowed: Arc<AtomicBool>,
     commons: Arc<Commons>,
     generation: u64,
     /// The bytes that its steps have added since this epoch, and that other guests do not know of.
@@ -61,7 +65,15 @@ impl Guest {
         let mut context =
             WriteContext { config, snapshots, has_had_deadlines, ..WriteContext::default() };
 
-        let link = Link::new(terms.overflow.clone().into());
+        let has_overflowed = Arc::<AtomicBool>::default();
+        let overflow = terms.overflow.clone().map(|overflow| {
+            let has_overflowed = has_overflowed.clone();
+            Arc::new(move |part: &mut EncodedCommands| {
+                part.begins_keyed_step = !has_overflowed.swap(true, Relaxed);
+                overflow(part);
+            }) as Overflow
+        });
+        let link = Link::new(overflow.into());
         let commands = terms.overflow.is_some().then(CommandBuffer::default);
         let observers = context.observers.get_or_insert_default();
         observers.journal = Some(Journal { link: link.clone(), commands, ..Journal::default() });
@@ -77,6 +89,7 @@ impl Guest {
             lease,
             env,
             _link: link,
+            has_overflowed,
             commons,
             generation,
             untold: 0,
@@ -210,6 +223,12 @@ impl Guest {
         take_commands: impl FnOnce(&mut EncodedCommands, usize),
         mut take_event: impl FnMut(usize, &[u8], Event),
     ) -> Result<Dead, MovedOut> {
+        let is_whole = !self.has_overflowed.load(Relaxed);
+        self.has_overflowed.store(false, Relaxed);
+        let take_commands = |commands: &mut EncodedCommands, count| {
+            commands.begins_keyed_step = is_whole;
+            take_commands(commands, count);
+        };
         if !self.keyspace.has_lease(&self.lease) {
             return Err(self.replace_keyspace(take_commands));
         }
@@ -259,14 +278,16 @@ impl Guest {
         let new = Self::new(self.commons.clone(), self.lease.counts.clone());
         // What is dropped here is the user's, and so may panic.
         let old = mem::replace(self, new);
-        _ = std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| drop(old)));
+        _ = catch_unwind(AssertUnwindSafe(|| drop(old)));
         MovedOut
     }
 
     fn count_memory(&mut self, limit: usize) {
         let (memory, context) = (&self.commons.memory.0, &self.keyspace.context);
         let grown = context.used.wrapping_sub(ORIGIN).cast_signed();
-        self.keyspace.note_growth(context.used.saturating_sub(context.used_before), limit);
+        let lately = context.used.saturating_sub(context.used_before);
+        // This may read the user's clock, which must not keep the step from the log.
+        _ = catch_unwind(AssertUnwindSafe(|| self.keyspace.note_growth(lately, limit)));
         let epoch = memory.epoch.load(Relaxed);
         self.untold =
             grown + if mem::replace(&mut self.epoch, epoch) == epoch { self.untold } else { 0 };

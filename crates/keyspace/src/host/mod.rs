@@ -73,9 +73,10 @@ impl Host {
 
     /// Gives the keyspace a new journal, and cuts off the one that the host had.
     fn attach(&mut self) -> &mut Journal {
+        self.sharding.divide(&mut self.keyspace);
         // It may have been another store's, in the middle of a save.
         while self.keyspace.next_batch(Owner::Store, 1024).is_some() {}
-        self.sharding.divide(&mut self.keyspace);
+
         let overflow = lock(&self.link).take();
         self.link = Arc::new(overflow.into());
         let (link, commands) = (self.link.clone(), self.is_logging.then(CommandBuffer::default));

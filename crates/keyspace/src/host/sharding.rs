@@ -24,7 +24,7 @@ impl Sharding {
     pub fn divide(&self, keyspace: &mut Keyspace) {
         keyspace.check_whole();
         for database in &mut keyspace.databases {
-            if !database.shards.meter().is_some_and(|meter| Arc::ptr_eq(meter, &self.meter)) {
+            if !self.has_divided(database) {
                 keyspace.context.used -= database.counted();
                 let mut shards = self.spread(database);
                 for Shard { table, accounting, .. } in &mut shards {
@@ -34,6 +34,11 @@ impl Sharding {
                 database.shards = Shards::row(&database.env, shards, self.meter.clone());
             }
         }
+    }
+
+    pub(super) fn has_divided(&self, database: &Database) -> bool {
+        let is_ours = database.shards.meter().is_some_and(|meter| Arc::ptr_eq(meter, &self.meter));
+        is_ours && database.shards.count() == self.count
     }
 
     /// Moves the keys out of `database`, with their clocks and marks.

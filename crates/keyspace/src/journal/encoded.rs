@@ -14,6 +14,8 @@ pub struct EncodedCommands {
     /// The database that has to be selected before them, and the one that is after them. Only the log
     /// knows which is selected now, since steps that run side by side join it in any order.
     pub databases: Option<(usize, usize)>,
+    /// Whether they are the first of a keyed step, and so may find another step half queued.
+    pub begins_keyed_step: bool,
 }
 
 impl EncodedCommands {

@@ -1,6 +1,7 @@
 //! What the store's lock guards, and how a step's changes reach those who wait for them.
 
 use std::mem;
+use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Arc, Mutex};
 
@@ -94,13 +95,17 @@ impl State {
     }
 
     fn propagate(&mut self, log: &Log) {
-        self.dispatch_events();
-        // Serving a `BLMOVE` can make another key ready.
-        while self.waiters.serve_next(&mut self.keyspace, &mut self.wakers) {
+        // The user's clock may panic. The commands still have to reach the log before any keyed step's.
+        let served = catch_unwind(AssertUnwindSafe(|| {
             self.dispatch_events();
-        }
+            // Serving a `BLMOVE` can make another key ready.
+            while self.waiters.serve_next(&mut self.keyspace, &mut self.wakers) {
+                self.dispatch_events();
+            }
+        }));
         let position = self.keyspace.take_commands(|commands, count| log.append(commands, count));
         self.position = position.unwrap_or(self.position);
+        served.unwrap_or_else(|panic| resume_unwind(panic));
     }
 
     #[inline]

@@ -12,7 +12,6 @@ mod writer;
 use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
-use std::thread::{self, ThreadId};
 
 use keyspace::host::EncodedCommands;
 
@@ -47,8 +46,6 @@ struct State {
     file: Option<Arc<OpenFile>>,
     fsync: Fsync,
     queue: Queue,
-    /// The thread whose step has queued a part of itself. No other step may come between its parts.
-    open_step: Option<ThreadId>,
     /// The positions that the file and the disk have reached.
     written: u64,
     synced: u64,
@@ -117,9 +114,10 @@ impl Log {
 
     /// Queues the `count` commands that are or end a step, and returns its position.
     pub(crate) fn append(&self, commands: &mut EncodedCommands, count: usize) -> u64 {
-        let mut state = self.wait_for_turn();
+        let mut state = self.wait_for_turn(commands);
+        let had_parts = state.queue.is_step_open;
         state.queue.push_step(commands, count);
-        if state.open_step.take().is_some() {
+        if had_parts {
             self.step_ended.notify_all();
         }
         state.queue.end()
@@ -130,10 +128,11 @@ impl Log {
         lock(&self.state).queue.end()
     }
 
+    /// No step may come between the parts of another. One on the whole keyspace runs alone anyway.
     #[inline]
-    fn wait_for_turn(&self) -> Guard<'_> {
+    fn wait_for_turn(&self, commands: &EncodedCommands) -> Guard<'_> {
         let is_anothers =
-            |state: &mut State| state.open_step.is_some_and(|it| it != thread::current().id());
+            |state: &mut State| commands.begins_keyed_step && state.queue.is_step_open;
         self.step_ended
             .wait_while(lock(&self.state), is_anothers)
             .unwrap_or_else(PoisonError::into_inner)
@@ -144,8 +143,7 @@ impl Log {
     pub(crate) fn append_part(&self, commands: &mut EncodedCommands) {
         // Shared arguments are in memory anyway, so writing them now would save none.
         let is_mostly_shared = commands.bytes.len() < commands.len() / 64;
-        let mut state = self.wait_for_turn();
-        state.open_step = Some(thread::current().id());
+        let mut state = self.wait_for_turn(commands);
         state.queue.push_part(commands);
         let end = state.queue.end();
         let is_deferred = is_mostly_shared || nonblocking::is_on();

@@ -41,7 +41,7 @@ pub(super) struct Queue {
     /// The position after the last batch.
     end: u64,
     /// Whether a step has queued its `MULTI`, and not yet its `EXEC`.
-    is_step_open: bool,
+    pub(super) is_step_open: bool,
     /// The database that a replay has selected by the end, if that is known.
     pub(super) selected: Option<usize>,
 }
