@@ -46,18 +46,24 @@ pub(crate) fn overwrite(
 }
 
 /// The part of [`edit`] that is compiled once for each type.
+/// Outside a store there is no shard to choose, and that case is compiled apart.
 #[inline(never)]
-fn find_collection<'a, C: Collection>(
-    Database { shards, env, .. }: &'a mut Database,
+fn find_collection<'a, C: Collection, const IS_INLINE: bool>(
+    database: &'a mut Database,
     marks: u8,
     key: &[u8],
 ) -> Option<(&'a mut C, &'a mut Accounting)> {
+    if IS_INLINE && !database.shards.is_inline() {
+        return find_collection::<C, false>(database, marks, key);
+    }
     by_length(
         key,
         #[inline(always)]
         move |key| {
+            let Database { shards, env, .. } = database;
             let hash = shards.inline_table().hash(key);
-            let Shard { table, accounting, .. } = shards.of_mut(hash, key);
+            let Shard { table, accounting, .. } =
+                if IS_INLINE { shards.inline_mut() } else { shards.of_mut(hash, key) };
             // A slot notes the use of a key of another type, so this must not.
             let collection = find(table, marks, hash, key)?.into_collection_if(
                 #[inline(always)]
@@ -80,7 +86,7 @@ pub(crate) fn edit<C: Collection, R, W: FnOnce(&mut C, &mut ChangeRecorder<'_>) 
     let mut open = Open { database, context, db, key, counted: None };
     let Open { database, context, counted, .. } = &mut open;
     let Some((collection, accounting)) =
-        find_collection::<C>(database, context.snapshots.marks(), key)
+        find_collection::<C, true>(database, context.snapshots.marks(), key)
     else {
         return Err(write);
     };

@@ -147,7 +147,7 @@ impl Database {
             return if self.shards.is_lent() {
                 self.visit_as_guest(key)
             } else {
-                self.visit_in_row(key)
+                self.visit_as_owner(key)
             };
         }
         by_length(
@@ -169,18 +169,29 @@ impl Database {
         entry
     }
 
-    /// Does what `visit` does in the key's shard, and counts the hit or the miss.
+    /// Does the same for a step on the whole of a store's keyspace.
     #[inline(never)]
-    fn visit_in_row(&self, key: &[u8]) -> Option<Entry<'_>> {
+    fn visit_as_owner(&self, key: &[u8]) -> Option<Entry<'_>> {
         by_length(
             key,
             #[inline(always)]
             |key| {
-                let entry = self.stored(key).and_then(|entry| self.env.visit(entry));
-                self.shards.count_lookup(entry.is_some());
+                let hash = self.hash(key);
+                let (shard, meter) = self.shards.of_owned(hash)?;
+                let entry =
+                    shard.table.find(hash, key).and_then(|(_, entry)| self.env.visit(entry));
+                meter.count_lookup(entry.is_some());
                 entry
             },
         )
+    }
+
+    /// Does what `visit` does in the key's shard, and counts the hit or the miss.
+    #[inline(never)]
+    fn visit_in_row(&self, key: &[u8]) -> Option<Entry<'_>> {
+        let entry = self.stored(key).and_then(|entry| self.env.visit(entry));
+        self.shards.count_lookup(entry.is_some());
+        entry
     }
 
     /// Returns a `read` for which all keys expire by one and the same time.

@@ -176,6 +176,11 @@ impl Shards {
     }
 
     #[inline(always)]
+    pub(crate) fn inline_mut(&mut self) -> &mut Shard {
+        &mut self.inline
+    }
+
+    #[inline(always)]
     pub(crate) fn is_inline(&self) -> bool {
         matches!(self.kind, Kind::One)
     }
@@ -288,6 +293,14 @@ impl Shards {
             hash,
             &lease.counts,
         ))
+    }
+
+    /// Returns an owner's shard for a key with this hash, and where it counts lookups.
+    #[inline(always)]
+    pub(crate) fn of_owned(&self, hash: u64) -> Option<(&Shard, &dyn Meter)> {
+        let Kind::Owned(row, meter) = &self.kind else { return None };
+        // SAFETY: the shard is the owner's to read.
+        Some((unsafe { row.shard(shard_of(hash, MAX_SHARDS)).as_ref() }, &**meter))
     }
 
     #[inline(always)]
