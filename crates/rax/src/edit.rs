@@ -55,6 +55,10 @@ impl<V> Tree<V> {
                 let theirs = first.symbol(depth);
                 let is_after = symbol(key, depth) > theirs;
                 let symbols = if is_after { theirs + 1..SYMBOLS } else { 0..theirs };
+                // Removals leave a prefix short, and a search checks only that for what branches skip.
+                if leaf.keys().prefix.len() < depth {
+                    self.edit_leaf(id, Leaf::tighten);
+                }
                 return Position::start_of(self.fork(
                     subtree,
                     depth,

@@ -386,6 +386,12 @@ impl<V> Leaf<V> {
         self.block = block.into();
     }
 
+    /// Makes the prefix all that the keys share.
+    pub(crate) fn tighten(&mut self) {
+        (self.block, self.prefix_len, self.offsets) =
+            Packer::tight(self.keys(), 0..self.len()).finish();
+    }
+
     /// Moves the keys from `index` on to a new leaf.
     pub(crate) fn split_off(&mut self, index: usize) -> Self {
         let (keys, len) = (self.keys(), self.len());

@@ -113,3 +113,15 @@ fn keys_of_a_megabyte_overflow_no_stack() {
 fn a_branch_at_every_byte_overflows_no_stack() {
     on_a_small_stack((0..5_000).map(|len| vec![b'a'; len]));
 }
+
+#[test]
+fn a_branch_may_go_above_a_leaf_whose_keys_share_more_after_a_removal() {
+    let (mut map, long) = (rax::RadixMap::new(), [&b"shared:"[..], &[b'x'; 100_000]].concat());
+    map.insert("a", 0);
+    map.insert("shared:1", 1);
+    map.remove("a");
+    map.insert(long, 2);
+    map.insert("zzzzzzz1", 3);
+    map.check_invariants();
+    assert!(map.values().eq(&[1, 2, 3]));
+}
