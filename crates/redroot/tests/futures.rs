@@ -383,3 +383,20 @@ fn in_memory_a_future_is_ready_at_once() {
         assert!(matches!(store.save_async().await, Err(StoreError::NoFolder)));
     })));
 }
+
+#[test]
+fn keyed_writes_are_logged_and_pass_on_the_callers_error() {
+    type Outcome = Result<(), Box<dyn std::error::Error>>;
+    let folder = tempfile::tempdir().unwrap();
+    let store = Store::open(&folder).unwrap();
+    let refuse = |db: &mut Keyspace| -> Outcome { Err(db.incr("n")?.to_string().into()) };
+
+    let added = store.write_keys_async(["board"], |db| db.zadd_iter("board", [(1.0, "ada")]));
+    block_on(added).unwrap();
+    assert_eq!(store.try_write_keys(["n"], refuse).unwrap_err().to_string(), "1");
+    assert_eq!(block_on(store.try_write_keys_async(["n"], refuse)).unwrap_err().to_string(), "2");
+
+    let (reopened, _copy) = after_crash(&folder, quiet());
+    assert_eq!(reopened.read(|db| db.zrank("board", "ada")), Ok(Some(0)));
+    assert_eq!(get(&reopened, "n").unwrap(), "2");
+}

@@ -118,3 +118,8 @@ fn a_read_too_large_to_make_room_for_is_an_error() {
     let error = Sds::new().read_from(io::empty(), usize::MAX).unwrap_err();
     assert_eq!(error.kind(), io::ErrorKind::OutOfMemory);
 }
+
+#[test]
+fn as_slice_has_the_bytes_without_the_nul() {
+    assert_eq!(sds::Sds::from("abc").as_slice(), b"abc");
+}

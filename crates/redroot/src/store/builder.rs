@@ -47,8 +47,8 @@ impl StoreBuilder {
     /// Sets how many shards the keys are divided among. [Keyed steps](Store::write_keys) run side by side
     /// if their shards differ.
     ///
-    /// The default is four for each processor, from 16 to 64. A store that only one thread uses is a little
-    /// smaller and quicker with one.
+    /// The default is four for each processor, from 16 to 64. A store that only one thread uses needs
+    /// only one.
     ///
     /// # Panics
     ///
